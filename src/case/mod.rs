@@ -1,0 +1,157 @@
+//! A validated case. Only this module knows YAML.
+
+use glam::DVec3;
+use std::path::PathBuf;
+
+/// In 2D, vectors and points have z = 0.
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub path: PathBuf,
+    pub surface: SurfaceModel,
+    pub turbulence: Turbulence,
+    pub water: Fluid,
+    pub air: Fluid,
+    pub gravity: DVec3,
+    /// In the order of the mesh's patches.
+    pub boundaries: Vec<Boundary>,
+    pub initial: Initial,
+    pub time: Time,
+    pub numerics: Numerics,
+    pub output: Output,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SurfaceModel {
+    Vof,
+    None,
+}
+
+#[derive(Clone, Debug)]
+pub struct Turbulence {
+    pub model: TurbulenceModel,
+    /// Constants that the case overrides, by name.
+    pub constants: Vec<(String, f64)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum TurbulenceModel {
+    Laminar,
+    RngKEpsilon,
+    KOmegaSst,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Fluid {
+    pub density: f64,
+    /// Dynamic, in Pa s.
+    pub viscosity: f64,
+}
+
+#[derive(Clone, Debug)]
+pub enum Boundary {
+    Inflow { supply: Supply, turbulence: InflowTurbulence },
+    Outflow { level: Option<f64> },
+    Atmosphere,
+    Wall { roughness: f64, velocity: VectorFormula },
+    Symmetry,
+}
+
+#[derive(Clone, Debug)]
+pub enum Supply {
+    Discharge { discharge: f64, level: Option<f64> },
+    Reservoir { level: f64 },
+    Velocity { velocity: VectorFormula, level: Option<f64> },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct InflowTurbulence {
+    pub intensity: f64,
+    /// By default it follows from the wetted section.
+    pub length: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Initial {
+    pub level: Option<Formula>,
+    pub water: Vec<Region>,
+    pub air: Vec<Region>,
+    pub velocity: VectorFormula,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Region {
+    Box { min: DVec3, max: DVec3 },
+    Sphere { centre: DVec3, radius: f64 },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Time {
+    pub end: End,
+    pub courant: f64,
+    pub max_step: Option<f64>,
+    pub step: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum End {
+    At(f64),
+    Steady { tolerance: f64, max_time: Option<f64>, max_iterations: Option<usize> },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Numerics {
+    pub gradient: GradientScheme,
+    pub convection: ConvectionScheme,
+    pub turbulence_convection: ConvectionScheme,
+    pub pressure: PressureScheme,
+    pub time_order: u8,
+    /// PISO's pressure corrections a step.
+    pub correctors: usize,
+    pub linear_solver: LinearSolver,
+    /// The volume error that a pressure solve may leave, relative to the volume that a step moves.
+    pub pressure_tolerance: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum GradientScheme {
+    GreenGaussCell,
+    GreenGaussNode,
+    LeastSquares,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ConvectionScheme {
+    Upwind,
+    PowerLaw,
+    SecondOrderUpwind,
+    Quick,
+    Central,
+    VanLeer,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum PressureScheme {
+    Presto,
+    BodyForceWeighted,
+    Linear,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum LinearSolver {
+    Auto,
+    Multigrid,
+    Cholesky,
+}
+
+#[derive(Clone, Debug)]
+pub struct Output {
+    pub every: Option<f64>,
+    /// A name, and a point on the gauge's vertical.
+    pub gauges: Vec<(String, DVec3)>,
+    pub probes: Vec<(String, DVec3)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Formula;
+#[derive(Clone, Debug)]
+pub struct VectorFormula;

@@ -1,0 +1,8 @@
+//! A finite-volume solver for water and air around hydraulic structures.
+
+mod case;
+mod error;
+mod mesh;
+mod output;
+mod parallel;
+mod table;

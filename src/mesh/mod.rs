@@ -1,0 +1,103 @@
+//! Cells, faces and their geometry. Knows nothing of fluids.
+//!
+//! A 2D mesh lies in z = 0 and is one metre wide: its faces are edges, with lengths for areas.
+//! A quadrilateral face with nodes `[a, b, c, d]` is the two triangles `abc` and `acd`, for both of
+//! its cells. Volumes and centroids are those of the polyhedra so bounded.
+
+use crate::table::Table;
+use glam::DVec3;
+use std::ops::Range;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Triangle,
+    Quadrilateral,
+    Tetrahedron,
+    Hexahedron,
+    Prism,
+    Pyramid,
+}
+
+/// One face as seen from one of its cells.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Link {
+    /// Twice the face's index, plus one if its area vector points into the cell.
+    side: u32,
+    other: u32,
+}
+
+impl Link {
+    #[inline]
+    pub fn face(self) -> usize {
+        (self.side >> 1) as usize
+    }
+
+    /// 0 from the face's owner, 1 from its neighbour.
+    #[inline]
+    pub fn side(self) -> usize {
+        (self.side & 1) as usize
+    }
+
+    /// +1 if the face's area vector points out of the cell, else -1.
+    #[inline]
+    pub fn sign(self) -> f32 {
+        f32::from_bits(1f32.to_bits() | self.side << 31)
+    }
+
+    /// The slot across the face: a cell, or the boundary face's own slot.
+    #[inline]
+    pub fn other(self) -> usize {
+        self.other as usize
+    }
+}
+
+/// A named part of the boundary.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Patch {
+    pub name: String,
+    pub faces: Range<usize>,
+}
+
+/// A field has one *slot* per cell and then one per boundary face, so loops need no special case.
+#[derive(Clone, Debug)]
+pub struct Mesh {
+    pub dimension: usize,
+    pub nodes: Vec<DVec3>,
+    pub node_cells: Table<u32>,
+    pub shapes: Vec<Shape>,
+    /// Corner nodes in Gmsh's order, wound for a positive volume.
+    pub cell_nodes: Table<u32>,
+    pub volumes: Vec<f64>,
+    pub centres: Vec<DVec3>,
+    pub links: Table<Link>,
+    /// Owner and neighbour slots, the lower first. Interior faces come first, sorted by owner.
+    pub face_slots: Vec<[u32; 2]>,
+    /// Wound anticlockwise about the area vector. In 2D the owner lies left of the edge.
+    pub face_nodes: Table<u32>,
+    /// Area vectors, pointing from owner to neighbour.
+    pub face_areas: Vec<DVec3>,
+    pub face_centres: Vec<DVec3>,
+    pub interior_faces: usize,
+    /// These cover the boundary faces, in order.
+    pub patches: Vec<Patch>,
+}
+
+impl Mesh {
+    pub fn cells(&self) -> usize {
+        self.volumes.len()
+    }
+
+    pub fn faces(&self) -> usize {
+        self.face_slots.len()
+    }
+
+    pub fn slots(&self) -> usize {
+        self.cells() + self.faces() - self.interior_faces
+    }
+
+    #[inline]
+    pub fn sides(&self, face: usize) -> (usize, usize) {
+        let [owner, neighbour] = self.face_slots[face];
+        (owner as usize, neighbour as usize)
+    }
+}

@@ -1,0 +1,27 @@
+//! What is written at one output time.
+
+use crate::table::Table;
+use glam::DVec3;
+
+pub enum Values {
+    Scalars(Vec<f32>),
+    /// For the water fraction, so that volumes summed from the file match the run's.
+    Doubles(Vec<f64>),
+    Vectors(Vec<[f32; 3]>),
+}
+
+pub type Arrays = Vec<(&'static str, Values)>;
+
+pub struct Frame {
+    pub time: f64,
+    /// One value a cell.
+    pub fields: Arrays,
+    /// The water surface: polygons in 3D, segments in 2D.
+    pub surface: Table<DVec3>,
+    /// One value a polygon.
+    pub surface_fields: Arrays,
+    /// The mesh faces that are walls.
+    pub walls: Vec<u32>,
+    /// One value a wall face.
+    pub wall_fields: Arrays,
+}

@@ -1,0 +1,3 @@
+//! Result files. Only this module knows VTK.
+
+pub mod frame;

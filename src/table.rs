@@ -1,0 +1,71 @@
+//! Rows of varying length in one allocation.
+
+use std::ops::{Index, Range};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Table<T> {
+    starts: Vec<u32>,
+    items: Vec<T>,
+}
+
+impl<T> Default for Table<T> {
+    fn default() -> Self {
+        Self { starts: vec![0], items: Vec::new() }
+    }
+}
+
+impl<T> Table<T> {
+    pub fn push(&mut self, row: impl IntoIterator<Item = T>) {
+        self.items.extend(row);
+        self.starts.push(u32::try_from(self.items.len()).expect("a table holds under 2^32 items"));
+    }
+
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// Where `row` lies in `items`, and in any array kept beside it.
+    #[inline]
+    pub fn span(&self, row: usize) -> Range<usize> {
+        self.starts[row] as usize..self.starts[row + 1] as usize
+    }
+
+    /// Where each row starts in `items`, and then the total.
+    pub fn starts(&self) -> &[u32] {
+        &self.starts
+    }
+
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[T]> {
+        self.starts.windows(2).map(|ends| &self.items[ends[0] as usize..ends[1] as usize])
+    }
+}
+
+impl<T: Copy + Default> Table<T> {
+    /// Sorts `(row, item)` pairs into rows, keeping their order within each. `pairs` is called twice.
+    pub fn grouped<I: Iterator<Item = (usize, T)>>(rows: usize, pairs: impl Fn() -> I) -> Self {
+        let mut starts = vec![0u32; rows + 1];
+        pairs().for_each(|(row, _)| starts[row + 1] += 1);
+        (0..rows).for_each(|row| starts[row + 1] += starts[row]);
+        let mut items = vec![T::default(); starts[rows] as usize];
+        let mut next = starts.clone();
+        pairs().for_each(|(row, item)| {
+            items[next[row] as usize] = item;
+            next[row] += 1;
+        });
+        Self { starts, items }
+    }
+}
+
+impl<T> Index<usize> for Table<T> {
+    type Output = [T];
+
+    #[inline]
+    fn index(&self, row: usize) -> &[T] {
+        &self.items[self.span(row)]
+    }
+}
