@@ -2,6 +2,7 @@
 
 mod case;
 mod error;
+mod linalg;
 mod mesh;
 mod output;
 mod parallel;

@@ -1,0 +1,13 @@
+//! Sparse linear algebra. Knows nothing of fluids or meshes.
+
+mod aggregation;
+mod cholesky;
+mod conjugate_gradient;
+mod matrix;
+mod multigrid;
+mod relaxation;
+
+pub use conjugate_gradient::{ConjugateGradient, Preconditioner, Tolerance};
+pub use matrix::{Matrix, Pattern};
+pub use relaxation::relax;
+pub use multigrid::knob;

@@ -1,0 +1,135 @@
+//! Unsplit geometric advection: each face passes the water in the prism that it sweeps upstream,
+//! as cut by the upwind cell's plane.
+
+use super::bounding;
+use super::face_cut::FaceHeights;
+use super::reconstruction::{Plane, Reconstruction};
+use crate::mesh::Mesh;
+use crate::parallel;
+use crate::table::Table;
+use glam::DVec3;
+use std::collections::VecDeque;
+
+pub struct Surface {
+    /// A boundary slot holds the water's share of whatever enters there.
+    pub fraction: Vec<f64>,
+    /// The mean over the last step, in m³/s.
+    pub water_flux: Vec<f64>,
+    /// The least and greatest fraction so far.
+    pub extremes: (f64, f64),
+    reconstruction: Reconstruction,
+    substep_flux: Vec<f64>,
+    queue: VecDeque<u32>,
+}
+
+fn widest(a: (f64, f64), b: (f64, f64)) -> (f64, f64) {
+    (a.0.min(b.0), a.1.max(b.1))
+}
+
+impl Surface {
+    /// `fraction` has one value a cell.
+    pub fn new(mesh: &Mesh, mut fraction: Vec<f64>) -> Self {
+        let extremes = fraction.iter().fold((1.0, 0.0), |range, &value| widest(range, (value, value)));
+        fraction.resize(mesh.slots(), 0.0);
+        let mut reconstruction = Reconstruction::new(mesh);
+        reconstruction.update(mesh, &fraction);
+        let water_flux = vec![0.0; mesh.faces()];
+        Self { fraction, water_flux, extremes, reconstruction, substep_flux: Vec::new(), queue: VecDeque::new() }
+    }
+
+    pub fn plane(&self, cell: usize) -> Option<&Plane> {
+        self.reconstruction.plane(cell)
+    }
+
+    pub fn solids(&self) -> &super::Solids {
+        &self.reconstruction.solids
+    }
+
+    pub fn mixed_cells(&self) -> usize {
+        self.reconstruction.band.len()
+    }
+
+    /// Moves the water for `step` seconds in `substeps` equal parts. `flux` must be free of divergence;
+    /// `velocity` gives a face's velocity, of which only the part along the face is used.
+    pub fn advect(
+        &mut self,
+        mesh: &Mesh,
+        flux: &[f64],
+        velocity: impl Fn(usize) -> DVec3 + Sync,
+        step: f64,
+        substeps: usize,
+    ) {
+        let substep = step / substeps as f64;
+        let mut mean = std::mem::take(&mut self.water_flux);
+        self.substep(mesh, flux, &velocity, substep, &mut mean);
+        let mut latest = std::mem::take(&mut self.substep_flux);
+        for count in 2..=substeps {
+            latest.resize(mesh.faces(), 0.0);
+            self.substep(mesh, flux, &velocity, substep, &mut latest);
+            let share = (count as f64).recip();
+            parallel::each(mesh.faces(), &mut mean[..], |face, mean| *mean += share * (latest[face] - *mean));
+        }
+        (self.water_flux, self.substep_flux) = (mean, latest);
+    }
+
+    fn substep(
+        &mut self,
+        mesh: &Mesh,
+        flux: &[f64],
+        velocity: &(impl Fn(usize) -> DVec3 + Sync),
+        step: f64,
+        water_flux: &mut [f64],
+    ) {
+        let (cells, fraction) = (mesh.cells(), &self.fraction[..]);
+        parallel::fill(water_flux, |face| {
+            let upwind = mesh.face_slots[face][usize::from(flux[face] < 0.0)] as usize;
+            let share = match self.reconstruction.plane(upwind) {
+                Some(plane) => {
+                    let (area, velocity) = (mesh.face_areas[face], velocity(face));
+                    let velocity = velocity + area * ((flux[face] - velocity.dot(area)) / area.length_squared());
+                    let heights = FaceHeights::new(mesh, face, mesh.centres[upwind], plane.normal);
+                    heights.swept(plane.offset, step * velocity.dot(plane.normal))
+                }
+                None if upwind >= cells => fraction[upwind],
+                None => f64::from(u8::from(fraction[upwind] > 0.5)),
+            };
+            share * flux[face]
+        });
+        parallel::each(cells, &mut self.fraction[..], |cell, fraction| {
+            let out: f64 = mesh.links[cell].iter().map(|link| f64::from(link.sign()) * water_flux[link.face()]).sum();
+            *fraction -= step * out / mesh.volumes[cell];
+        });
+        bounding::bound(mesh, flux, water_flux, &mut self.fraction, step, &mut self.queue);
+        let fraction = &self.fraction[..];
+        self.extremes = parallel::fold(cells, (), self.extremes, |cell, ()| (fraction[cell], fraction[cell]), widest);
+        self.reconstruction.update(mesh, fraction);
+    }
+
+    /// The surface's polygons (segments in 2D), and the cell that each lies in or on.
+    pub fn polygons(&self, mesh: &Mesh) -> (Table<DVec3>, Vec<usize>) {
+        let (mut polygons, mut cells) = (Table::default(), Vec::new());
+        for (&cell, plane) in self.reconstruction.band.iter().zip(&self.reconstruction.planes) {
+            let cell = cell as usize;
+            let corners = self.solids().get(mesh, cell).polygon(plane.normal, plane.offset);
+            // Specks too small to matter would only clutter a picture.
+            if corners.len() >= mesh.dimension && (self.fraction[cell] - 0.5).abs() < 0.5 - VISIBLE {
+                polygons.push(corners.into_iter().map(|corner| corner + mesh.centres[cell]));
+                cells.push(cell);
+            }
+        }
+        // Where a full cell meets an empty one, the surface is their face.
+        for face in 0..mesh.interior_faces {
+            let (owner, neighbour) = mesh.sides(face);
+            for (full, empty) in [(owner, neighbour), (neighbour, owner)] {
+                if self.fraction[full] >= 1.0 - VISIBLE && self.fraction[empty] <= VISIBLE {
+                    let corners = mesh.face_nodes[face].iter().map(|&node| mesh.nodes[node as usize]);
+                    if full == owner { polygons.push(corners) } else { polygons.push(corners.rev()) }
+                    cells.push(full);
+                }
+            }
+        }
+        (polygons, cells)
+    }
+}
+
+const VISIBLE: f64 = 1e-5;

@@ -1,0 +1,15 @@
+//! The water surface: a volume fraction, cut into planes (PLIC) and moved by geometric fluxes.
+
+mod advection;
+mod bounding;
+mod face_cut;
+mod filling;
+mod reconstruction;
+mod solid;
+#[cfg(test)]
+mod tests;
+
+pub use advection::Surface;
+pub use face_cut::FaceHeights;
+pub use filling::{Body, HalfSpace, fill};
+pub use solid::Solids;

@@ -1,0 +1,165 @@
+//! One plane in each mixed cell.
+//!
+//! Youngs' (1982) normal, from the fraction's node-based gradient, gives first planes. Each is then
+//! turned to fit the centroids of its neighbours' sections. A centroid hardly moves when its plane
+//! turns, so one fit squares the error, and a flat surface is reproduced on any mesh.
+
+use super::solid::{Solid, Solids};
+use crate::mesh::Mesh;
+use crate::parallel;
+use glam::DVec3;
+
+/// A cell with less than this of either fluid has no plane, and keeps that trace to itself.
+pub const TRACE: f64 = 1e-8;
+const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Default)]
+pub struct Plane {
+    /// Out of the water.
+    pub normal: DVec3,
+    /// From the cell's centroid.
+    pub offset: f64,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Section {
+    normal: DVec3,
+    centroid: DVec3,
+    area: f64,
+}
+
+/// What the cells around a node hold.
+#[derive(Clone, Copy, Default)]
+struct Surroundings {
+    fraction: f32,
+    count: u32,
+    /// Places in the band. More than these would add nothing to a fit.
+    mixed: [u32; 14],
+}
+
+pub struct Reconstruction {
+    pub solids: Solids,
+    /// The mixed cells, and their planes.
+    pub band: Vec<u32>,
+    pub planes: Vec<Plane>,
+    cell_places: Vec<u32>,
+    sections: Vec<Section>,
+    nodes: Vec<u32>,
+    node_places: Vec<u32>,
+    surroundings: Vec<Surroundings>,
+    knobs: [f64; 3],
+}
+
+impl Reconstruction {
+    pub fn new(mesh: &Mesh) -> Self {
+        Self {
+            solids: Solids::new(mesh),
+            band: Vec::new(),
+            planes: Vec::new(),
+            cell_places: vec![NONE; mesh.slots()],
+            sections: Vec::new(),
+            nodes: Vec::new(),
+            node_places: vec![NONE; mesh.nodes.len()],
+            surroundings: Vec::new(),
+            knobs: [crate::linalg::knob("K0", 0.5), crate::linalg::knob("K1", 0.01), crate::linalg::knob("K2", 0.0)],
+        }
+    }
+
+    #[inline(always)]
+    pub fn plane(&self, slot: usize) -> Option<&Plane> {
+        self.planes.get(self.cell_places[slot] as usize)
+    }
+
+    pub fn update(&mut self, mesh: &Mesh, fraction: &[f64]) {
+        self.find_band(mesh, fraction);
+        self.survey_nodes(mesh, fraction);
+        let mut sections = std::mem::take(&mut self.sections);
+        sections.resize(self.band.len(), Section::default());
+        parallel::each_costly(self.band.len(), &mut sections[..], |place, section| {
+            let cell = self.band[place] as usize;
+            let solid = self.solids.get(mesh, cell);
+            let normal = self.youngs_normal(mesh, cell, &solid);
+            let (centroid, area) = solid.section(normal, solid.offset_for(normal, fraction[cell]));
+            *section = Section { normal, centroid: centroid + mesh.centres[cell], area };
+        });
+        let mut planes = std::mem::take(&mut self.planes);
+        planes.resize(self.band.len(), Plane::default());
+        parallel::each_costly(self.band.len(), &mut planes[..], |place, plane| {
+            let cell = self.band[place] as usize;
+            let normal = self.fitted_normal(mesh, place, &sections);
+            *plane = Plane { normal, offset: self.solids.get(mesh, cell).offset_for(normal, fraction[cell]) };
+        });
+        (self.sections, self.planes) = (sections, planes);
+    }
+
+    fn find_band(&mut self, mesh: &Mesh, fraction: &[f64]) {
+        self.band.drain(..).for_each(|cell| self.cell_places[cell as usize] = NONE);
+        self.nodes.drain(..).for_each(|node| self.node_places[node as usize] = NONE);
+        for (cell, &fraction) in fraction[..mesh.cells()].iter().enumerate() {
+            if (fraction - 0.5).abs() < 0.5 - TRACE {
+                self.cell_places[cell] = self.band.len() as u32;
+                self.band.push(cell as u32);
+                for &node in &mesh.cell_nodes[cell] {
+                    if self.node_places[node as usize] == NONE {
+                        self.node_places[node as usize] = self.nodes.len() as u32;
+                        self.nodes.push(node);
+                    }
+                }
+            }
+        }
+    }
+
+    fn survey_nodes(&mut self, mesh: &Mesh, fraction: &[f64]) {
+        self.surroundings.resize(self.nodes.len(), Surroundings::default());
+        parallel::each(self.nodes.len(), &mut self.surroundings[..], |place, around| {
+            let cells = &mesh.node_cells[self.nodes[place] as usize];
+            let (mut sum, mut count) = (0.0, 0);
+            for &cell in cells {
+                let place = self.cell_places[cell as usize];
+                sum += fraction[cell as usize];
+                around.mixed[count] = place;
+                count += usize::from(place != NONE && count + 1 < around.mixed.len());
+            }
+            (around.fraction, around.count) = ((sum / cells.len() as f64) as f32, count as u32);
+        });
+    }
+
+    #[inline(always)]
+    fn around(&self, node: u32) -> &Surroundings {
+        &self.surroundings[self.node_places[node as usize] as usize]
+    }
+
+    #[inline(always)]
+    fn youngs_normal(&self, mesh: &Mesh, cell: usize, solid: &Solid) -> DVec3 {
+        let mut values = [0.0; 8];
+        values.iter_mut().zip(&mesh.cell_nodes[cell]).for_each(|(value, &node)| *value = self.around(node).fraction.into());
+        (-solid.gradient(&values)).try_normalize().unwrap_or(DVec3::Y)
+    }
+
+    /// Weighted least squares for the slopes of the neighbouring centroids, seen from the cell's own.
+    #[inline(always)]
+    fn fitted_normal(&self, mesh: &Mesh, place: usize, sections: &[Section]) -> DVec3 {
+        let own = &sections[place];
+        let (first, second) =
+            if mesh.dimension == 2 { (own.normal.cross(DVec3::Z), DVec3::Z) } else { own.normal.any_orthonormal_pair() };
+        let [mut xx, mut xy, mut yy, mut xz, mut yz] = [0.0; 5];
+        for &node in &mesh.cell_nodes[self.band[place] as usize] {
+            let around = self.around(node);
+            for &other in &around.mixed[..around.count as usize] {
+                let other = &sections[other as usize];
+                let reach = other.centroid - own.centroid;
+                let (x, y, z) = (reach.dot(first), reach.dot(second), reach.dot(own.normal));
+                let z = z + self.knobs[2] * 0.5 * (other.normal - own.normal).dot(reach);
+                // The far side of a thin sheet faces away, and so takes no part.
+                let weight = other.area * (other.normal.dot(own.normal) - self.knobs[0]).max(0.0);
+                (xx, xy, yy) = (xx + weight * x * x, xy + weight * x * y, yy + weight * y * y);
+                (xz, yz) = (xz + weight * x * z, yz + weight * y * z);
+            }
+        }
+        // A direction in which there are no neighbours keeps Youngs' slope.
+        let prior = self.knobs[1] * (xx + yy);
+        let (xx, yy) = (xx + prior, yy + prior);
+        let tilt = first * (yy * xz - xy * yz) + second * (xx * yz - xy * xz);
+        (own.normal - tilt / (xx * yy - xy * xy)).try_normalize().unwrap_or(own.normal)
+    }
+}
