@@ -15,6 +15,12 @@ impl<T> Default for Table<T> {
 }
 
 impl<T> Table<T> {
+    pub fn with_capacity(rows: usize, items: usize) -> Self {
+        let mut starts = Vec::with_capacity(rows + 1);
+        starts.push(0);
+        Self { starts, items: Vec::with_capacity(items) }
+    }
+
     pub fn push(&mut self, row: impl IntoIterator<Item = T>) {
         self.items.extend(row);
         self.starts.push(u32::try_from(self.items.len()).expect("a table holds under 2^32 items"));

@@ -4,6 +4,27 @@
 //! A quadrilateral face with nodes `[a, b, c, d]` is the two triangles `abc` and `acd`, for both of
 //! its cells. Volumes and centroids are those of the polyhedra so bounded.
 
+mod assemble;
+mod bounds;
+mod cells;
+mod defects;
+#[cfg(test)]
+pub mod generate;
+mod geometry;
+mod gmsh;
+mod groups;
+mod load;
+mod locate;
+mod msh;
+mod neighbours;
+mod order;
+mod quality;
+mod report;
+mod shape;
+
+pub use load::{Loaded, Source, load};
+pub use report::Report;
+
 use crate::table::Table;
 use glam::DVec3;
 use std::ops::Range;
@@ -51,6 +72,9 @@ impl Link {
     }
 }
 
+/// Why a mesh cannot be used, with the place and the cure. `load` adds the file's name.
+type Refusal = String;
+
 /// A named part of the boundary.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Patch {
@@ -69,6 +93,7 @@ pub struct Mesh {
     pub cell_nodes: Table<u32>,
     pub volumes: Vec<f64>,
     pub centres: Vec<DVec3>,
+    /// A cell's faces, in the order of [`Shape::faces`].
     pub links: Table<Link>,
     /// Owner and neighbour slots, the lower first. Interior faces come first, sorted by owner.
     pub face_slots: Vec<[u32; 2]>,

@@ -1,0 +1,51 @@
+//! Bounding boxes, and how places are written in messages.
+
+use glam::DVec3;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Bounds {
+    pub min: DVec3,
+    pub max: DVec3,
+}
+
+impl Bounds {
+    pub fn of(points: impl IntoIterator<Item = DVec3>) -> Self {
+        let empty = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
+        points.into_iter().fold(empty, |all, point| Self { min: all.min.min(point), max: all.max.max(point) })
+    }
+
+    pub fn of_nodes<'a>(positions: &[DVec3], nodes: impl IntoIterator<Item = &'a u32>) -> Self {
+        Self::of(nodes.into_iter().map(|&node| positions[node as usize]))
+    }
+
+    pub fn size(self) -> DVec3 {
+        self.max - self.min
+    }
+
+    pub fn centre(self) -> DVec3 {
+        0.5 * (self.min + self.max)
+    }
+
+    pub fn describe(self, dimension: usize) -> String {
+        format!("between {} and {}", describe_point(self.min, dimension), describe_point(self.max, dimension))
+    }
+}
+
+pub fn describe_point(point: DVec3, dimension: usize) -> String {
+    let coordinates: Vec<_> = point.to_array()[..dimension].iter().map(|&x| decimal(x, 5)).collect();
+    format!("({})", coordinates.join(", "))
+}
+
+/// Rounds to `places` and drops trailing zeros. Map coordinates rule out a count of significant digits.
+pub fn decimal(value: f64, places: usize) -> String {
+    let text = format!("{value:.*}", places.max(1));
+    match text.trim_end_matches('0').trim_end_matches('.') {
+        "-0" => "0".to_owned(),
+        trimmed => trimmed.to_owned(),
+    }
+}
+
+/// "1 face" or "2 faces".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

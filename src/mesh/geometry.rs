@@ -1,0 +1,71 @@
+//! Areas, volumes and centroids, each measured from a nearby node so that map coordinates lose nothing.
+
+use super::shape::Ring;
+use super::{Mesh, Shape};
+use glam::DVec3;
+
+pub struct Face {
+    pub area: DVec3,
+    pub centre: DVec3,
+    /// The two triangles of a quadrilateral face opposite ways.
+    pub folded: bool,
+}
+
+#[inline]
+pub fn face(positions: &[DVec3], nodes: &[u32]) -> Face {
+    let origin = positions[nodes[0] as usize];
+    let at = |corner: usize| positions[nodes[corner] as usize] - origin;
+    let b = at(1);
+    let (area, offset, folded) = match nodes.len() {
+        2 => (DVec3::new(b.y, -b.x, 0.0), 0.5 * b, false),
+        3 => (0.5 * b.cross(at(2)), (b + at(2)) / 3.0, false),
+        _ => {
+            let (c, d) = (at(2), at(3));
+            let (first, second) = (b.cross(c), c.cross(d));
+            let (first_size, second_size) = (first.length(), second.length());
+            let share = first_size / (first_size + second_size).max(f64::MIN_POSITIVE);
+            (0.5 * (first + second), (c + d.lerp(b, share)) / 3.0, first.dot(second) < 0.0)
+        }
+    };
+    Face { area, centre: origin + offset, folded }
+}
+
+/// Negative if the cell is wound inside out. Averages over both diagonals of each quadrilateral face.
+pub fn signed_volume(positions: &[DVec3], shape: Shape, corners: &[u32]) -> f64 {
+    let origin = positions[corners[0] as usize];
+    let cone = |face: usize| {
+        let ring = Ring::of_cell(shape, corners, face);
+        let at = |corner: usize| positions[ring.nodes()[corner] as usize] - origin;
+        let (a, b) = (at(0), at(1));
+        match ring.nodes().len() {
+            2 => a.cross(b).z / 2.0,
+            3 => a.cross(b).dot(at(2)) / 6.0,
+            _ => (at(2) - a).cross(at(3) - b).dot(a + b + at(2) + at(3)) / 24.0,
+        }
+    };
+    (0..shape.faces().len()).map(cone).sum()
+}
+
+/// The volume and centroid of a cell, summed over the simplices between its first node and its faces.
+pub fn cell(mesh: &Mesh, cell: usize) -> (f64, DVec3) {
+    let origin = mesh.nodes[mesh.cell_nodes[cell][0] as usize];
+    let (mut volume, mut moment) = (0.0, DVec3::ZERO);
+    for link in &mesh.links[cell] {
+        let nodes = &mesh.face_nodes[link.face()];
+        let at = |corner: usize| mesh.nodes[nodes[corner] as usize] - origin;
+        let mut add = |simplex: f64, centroid: DVec3| {
+            let outward = f64::from(link.sign()) * simplex;
+            volume += outward;
+            moment += outward * centroid;
+        };
+        let a = at(0);
+        if nodes.len() == 2 {
+            add(a.cross(at(1)).z / 2.0, (a + at(1)) / 3.0);
+        }
+        for corner in 2..nodes.len() {
+            let (b, c) = (at(corner - 1), at(corner));
+            add(a.cross(b).dot(c) / 6.0, (a + b + c) / 4.0);
+        }
+    }
+    (volume, origin + moment / volume)
+}

@@ -1,0 +1,59 @@
+//! Where things are in a mesh.
+
+use super::bounds::{self, Bounds};
+use super::{Link, Mesh};
+use glam::DVec3;
+
+/// A point this share of a cell's size outside it still counts as inside.
+const TOLERANCE: f64 = 1e-6;
+
+impl Mesh {
+    /// The lowest and highest corners of the bounding box.
+    pub fn extent(&self) -> (DVec3, DVec3) {
+        let Bounds { min, max } = Bounds::of(self.nodes.iter().copied());
+        (min, max)
+    }
+
+    /// "(x, y)" or "(x, y, z)", for messages.
+    pub fn describe_point(&self, point: DVec3) -> String {
+        bounds::describe_point(point, self.dimension)
+    }
+
+    /// The cell that holds `point`, by a scan of all cells. The boundary counts as inside; 2D ignores z.
+    pub fn locate(&self, point: DVec3) -> Option<usize> {
+        let point = if self.dimension == 2 { point.with_z(0.0) } else { point };
+        let is_near = |&cell: &usize| {
+            let bounds = self.cell_bounds(cell);
+            let margin = TOLERANCE * bounds.size().max_element();
+            point.cmpge(bounds.min - margin).all() && point.cmple(bounds.max + margin).all()
+        };
+        let depths = (0..self.cells()).filter(is_near).map(|cell| (cell, self.depth(cell, point)));
+        depths.filter(|found| found.1 >= -TOLERANCE).max_by(|a, b| a.1.total_cmp(&b.1)).map(|found| found.0)
+    }
+
+    pub(super) fn cell_bounds(&self, cell: usize) -> Bounds {
+        Bounds::of_nodes(&self.nodes, &self.cell_nodes[cell])
+    }
+
+    /// 1 at the cell's centre, 0 on its surface and negative outside.
+    ///
+    /// The cell need not be convex, so it is taken as the simplices between its centre and its faces.
+    fn depth(&self, cell: usize, point: DVec3) -> f64 {
+        let centre = self.centres[cell];
+        let offset = point - centre;
+        let in_simplex = |a: DVec3, b: DVec3, c: DVec3| {
+            let weights = DVec3::new(b.cross(c).dot(offset), c.cross(a).dot(offset), a.cross(b).dot(offset));
+            let weights = weights / a.cross(b).dot(c);
+            (weights.cmpge(DVec3::splat(-TOLERANCE)).all()).then(|| 1.0 - weights.element_sum())
+        };
+        let behind_face = |link: &Link| {
+            let nodes = &self.face_nodes[link.face()];
+            let at = |corner: usize| self.nodes[nodes[corner] as usize] - centre;
+            match nodes.len() {
+                2 => in_simplex(at(0), at(1), DVec3::Z),
+                corners => (2..corners).find_map(|corner| in_simplex(at(0), at(corner - 1), at(corner))),
+            }
+        };
+        self.links[cell].iter().filter_map(behind_face).fold(f64::NEG_INFINITY, f64::max)
+    }
+}
