@@ -6,3 +6,4 @@ mod mesh;
 mod output;
 mod parallel;
 mod table;
+mod text;

@@ -1,7 +1,28 @@
 //! A validated case. Only this module knows YAML.
 
+mod boundaries;
+mod constants;
+mod controls;
+mod defaults;
+mod document;
+mod draft;
+mod entry;
+mod formula;
+mod initial;
+mod monitors;
+mod physics;
+mod setting;
+mod tree;
+mod yaml;
+
+pub use draft::Draft;
+pub use formula::{Formula, VectorFormula};
+
 use glam::DVec3;
 use std::path::PathBuf;
+
+/// The first line of a case as run, by which it is told from one that the user wrote.
+pub const AS_RUN_HEADING: &str = "# The case as Nappe ran it, with every default filled in.\n";
 
 /// In 2D, vectors and points have z = 0.
 #[derive(Clone, Debug)]
@@ -18,6 +39,14 @@ pub struct Case {
     pub time: Time,
     pub numerics: Numerics,
     pub output: Output,
+    as_run: String,
+}
+
+impl Case {
+    /// The case as run: itself a case, with every default filled in and the mesh's full path.
+    pub fn to_yaml(&self) -> &str {
+        &self.as_run
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -150,8 +179,3 @@ pub struct Output {
     pub gauges: Vec<(String, DVec3)>,
     pub probes: Vec<(String, DVec3)>,
 }
-
-#[derive(Clone, Debug)]
-pub struct Formula;
-#[derive(Clone, Debug)]
-pub struct VectorFormula;

@@ -1,0 +1,103 @@
+//! Reads `time` and `numerics`.
+
+use super::entry::Entry;
+use super::tree::{Value, same_word};
+use super::{ConvectionScheme, End, GradientScheme, LinearSolver, Numerics, PressureScheme, Time, defaults};
+use crate::error::Result;
+
+const GRADIENTS: &[(&str, GradientScheme)] = &[
+    ("green-gauss-cell", GradientScheme::GreenGaussCell),
+    ("green-gauss-node", GradientScheme::GreenGaussNode),
+    ("least-squares", GradientScheme::LeastSquares),
+];
+
+const CONVECTIONS: &[(&str, ConvectionScheme)] = &[
+    ("upwind", ConvectionScheme::Upwind),
+    ("power-law", ConvectionScheme::PowerLaw),
+    ("second-order-upwind", ConvectionScheme::SecondOrderUpwind),
+    ("quick", ConvectionScheme::Quick),
+    ("central", ConvectionScheme::Central),
+    ("van-leer", ConvectionScheme::VanLeer),
+];
+
+const PRESSURES: &[(&str, PressureScheme)] = &[
+    ("presto", PressureScheme::Presto),
+    ("body-force-weighted", PressureScheme::BodyForceWeighted),
+    ("linear", PressureScheme::Linear),
+];
+
+const LINEAR_SOLVERS: &[(&str, LinearSolver)] = &[
+    ("auto", LinearSolver::Auto),
+    ("multigrid", LinearSolver::Multigrid),
+    ("cholesky", LinearSolver::Cholesky),
+];
+
+const MAX_CORRECTORS: u32 = 20;
+
+pub fn time(entry: Entry) -> Result<Time> {
+    let [end, courant, max_step, step, tolerance, max_time, max_iterations] =
+        entry.keys(["end", "courant", "max_step", "step", "tolerance", "max_time", "max_iterations"])?;
+    let seconds = match end.value() {
+        Value::Text(text) if same_word(text, "steady") => None,
+        Value::Number(_) => Some(end.positive()?),
+        _ => Some(end.positive().map_err(|_| end.expected("a time in seconds, or `steady`"))?),
+    };
+    let timed = seconds.map(|_| "unless `time.end` is `steady`");
+    let steady = End::Steady {
+        tolerance: tolerance.or_idle(defaults::STEADY_TOLERANCE, timed, Entry::fraction)?,
+        max_time: max_time.idle(timed).optional(Entry::positive)?,
+        max_iterations: max_iterations.idle(timed).optional(|entry| entry.count(u32::MAX))?,
+    };
+    let step = step.optional(Entry::positive)?;
+    let fixed = step.map(|_| "with a fixed `time.step`");
+    Ok(Time {
+        end: seconds.map_or(steady, End::At),
+        courant: courant.or_idle(defaults::COURANT, fixed, Entry::positive)?,
+        max_step: max_step.idle(fixed).optional(Entry::positive)?.filter(|_| step.is_none()),
+        step,
+    })
+}
+
+pub fn numerics(entry: Entry, end: End) -> Result<Numerics> {
+    let [
+        coupling,
+        interface,
+        gradient,
+        convection,
+        turbulence_convection,
+        pressure,
+        time_order,
+        correctors,
+        linear_solver,
+        pressure_tolerance,
+    ] = entry.planned(&["relaxation"]).keys([
+        "coupling",
+        "interface",
+        "gradient",
+        "convection",
+        "turbulence_convection",
+        "pressure",
+        "time_order",
+        "correctors",
+        "linear_solver",
+        "pressure_tolerance",
+    ])?;
+    coupling.or(defaults::COUPLING).planned(&["simplec", "simple"]).choice(&[("piso", ())])?;
+    interface.or(defaults::INTERFACE).planned(&["implicit"]).choice(&[("plic", ())])?;
+    let default_order = match end {
+        End::At(_) => defaults::TRANSIENT_TIME_ORDER,
+        End::Steady { .. } => defaults::STEADY_TIME_ORDER,
+    };
+    Ok(Numerics {
+        gradient: gradient.or(defaults::GRADIENT).choice(GRADIENTS)?,
+        convection: convection.or(defaults::CONVECTION).choice(CONVECTIONS)?,
+        turbulence_convection: turbulence_convection
+            .or(defaults::TURBULENCE_CONVECTION)
+            .choice(CONVECTIONS)?,
+        pressure: pressure.or(defaults::PRESSURE).choice(PRESSURES)?,
+        time_order: time_order.or(default_order).count(2)? as u8,
+        correctors: correctors.or(defaults::CORRECTORS).count(MAX_CORRECTORS)?,
+        linear_solver: linear_solver.or(defaults::LINEAR_SOLVER).choice(LINEAR_SOLVERS)?,
+        pressure_tolerance: pressure_tolerance.or(defaults::PRESSURE_TOLERANCE).fraction()?,
+    })
+}

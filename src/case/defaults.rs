@@ -1,0 +1,28 @@
+//! What a case gets for the keys that it leaves out.
+
+use super::Fluid;
+
+/// At 20 °C.
+pub const WATER: Fluid = Fluid { density: 998.2, viscosity: 1.002e-3 };
+pub const AIR: Fluid = Fluid { density: 1.204, viscosity: 1.813e-5 };
+pub const GRAVITY: f64 = 9.81;
+pub const SURFACE: &str = "vof";
+pub const TURBULENCE: &str = "k-omega-sst";
+
+pub const INTENSITY: f64 = 0.05;
+pub const ROUGHNESS: f64 = 0.0;
+
+pub const COURANT: f64 = 1.0;
+pub const STEADY_TOLERANCE: f64 = 0.002;
+
+pub const COUPLING: &str = "piso";
+pub const INTERFACE: &str = "plic";
+pub const GRADIENT: &str = "green-gauss-cell";
+pub const CONVECTION: &str = "second-order-upwind";
+pub const TURBULENCE_CONVECTION: &str = "upwind";
+pub const PRESSURE: &str = "presto";
+pub const TRANSIENT_TIME_ORDER: usize = 2;
+pub const STEADY_TIME_ORDER: usize = 1;
+pub const CORRECTORS: usize = 1;
+pub const LINEAR_SOLVER: &str = "auto";
+pub const PRESSURE_TOLERANCE: f64 = 1e-4;

@@ -1,0 +1,169 @@
+//! A case on its way from a file to a mesh.
+//!
+//! One function reads a case, and it runs twice: without the mesh, so that most mistakes are
+//! reported before any meshing, and then with it.
+
+use super::document::Document;
+use super::entry::{Entry, Reader};
+use super::setting::Setting;
+use super::{AS_RUN_HEADING, Boundary, Case, SurfaceModel};
+use super::{boundaries, controls, defaults, initial, monitors, physics, yaml};
+use crate::error::{Error, Result};
+use crate::mesh::{Loaded, Source};
+use crate::text;
+use std::path::Path;
+
+/// The version of the case format.
+const FORMAT: usize = 1;
+const MAX_FILE_BYTES: u64 = 1 << 18;
+const UNITS: &[(&str, f64)] = &[("m", 1.0), ("cm", 0.01), ("mm", 0.001), ("in", 0.0254), ("ft", 0.3048)];
+
+/// A case that is right as far as can be told without its mesh.
+#[derive(Clone, Debug)]
+pub struct Draft {
+    document: Document,
+    source: Source,
+    walls: Vec<String>,
+}
+
+struct Reading {
+    case: Case,
+    source: Source,
+    names: Vec<String>,
+    warnings: Vec<String>,
+}
+
+impl Draft {
+    /// Each override is `KEY=VALUE`, with a dotted key and a YAML value.
+    pub fn read(path: &Path, overrides: &[String]) -> Result<Self> {
+        Self::parse(path, &text::read(path, MAX_FILE_BYTES)?, overrides)
+    }
+
+    /// Reads `text` as if it were the file at `path`.
+    pub fn parse(path: &Path, text: &str, overrides: &[String]) -> Result<Self> {
+        let document = Document::parse(path, text, overrides)?;
+        let Reading { case, source, names, .. } = read(&document, None)?;
+        let named = names.into_iter().zip(&case.boundaries);
+        let walls =
+            named.filter(|(_, boundary)| matches!(boundary, Boundary::Wall { .. })).map(|pair| pair.0);
+        Ok(Self { document, source, walls: walls.collect() })
+    }
+
+    pub fn mesh_source(&self) -> Source {
+        self.source.clone()
+    }
+
+    /// Those of these that lie inside the fluid are thin walls.
+    pub fn wall_names(&self) -> Vec<&str> {
+        self.walls.iter().map(String::as_str).collect()
+    }
+
+    /// The case on this mesh, and warnings about the case.
+    pub fn resolve(&self, loaded: &Loaded) -> Result<(Case, Vec<String>)> {
+        read(&self.document, Some(loaded)).map(|reading| (reading.case, reading.warnings))
+    }
+}
+
+fn read(document: &Document, loaded: Option<&Loaded>) -> Result<Reading> {
+    let dimension = loaded.map(|loaded| loaded.mesh.dimension);
+    let reader = Reader { document, dimension, warnings: Default::default() };
+    let mut tree = document.root.clone();
+    let mut root = Entry::root(&reader, &mut tree);
+    check_format(root.peek("format")?)?;
+    let [
+        _,
+        mesh,
+        surface,
+        turbulence,
+        water,
+        air,
+        gravity,
+        tension,
+        boundaries,
+        initial,
+        time,
+        numerics,
+        output,
+    ] = root.planned(&["driving"]).keys([
+        "format",
+        "mesh",
+        "surface",
+        "turbulence",
+        "water",
+        "air",
+        "gravity",
+        "surface_tension",
+        "boundaries",
+        "initial",
+        "time",
+        "numerics",
+        "output",
+    ])?;
+
+    let source = mesh_source(mesh, &document.path, loaded.is_some())?;
+    let surface = physics::surface(surface)?;
+    let turbulence = physics::turbulence(turbulence)?;
+    let water = physics::fluid(water, defaults::WATER, None)?;
+    let airless = (surface == SurfaceModel::None).then_some("with `surface: none`");
+    let air = physics::fluid(air, defaults::AIR, airless)?;
+    let gravity = physics::gravity(gravity, dimension.unwrap_or(3))?;
+    physics::surface_tension(tension)?;
+
+    let mesh = loaded.map(|loaded| &loaded.mesh);
+    let setting = Setting { surface, turbulence: turbulence.model, gravity, mesh };
+    let inner_groups = loaded.map_or(&[][..], |loaded| &loaded.inner_groups);
+    let (names, boundaries): (_, Vec<_>) =
+        boundaries::read(boundaries, &setting, inner_groups)?.into_iter().unzip();
+    let time = controls::time(time)?;
+    let numerics = controls::numerics(numerics, time.end)?;
+    let output = monitors::read(output, &setting)?;
+    let initial = initial::read(initial, &setting, &boundaries)?;
+
+    // Finding a line takes a whole parse, and the second reading repeats the first one's warnings.
+    let warnings = reader.warnings.take().into_iter().filter(|_| loaded.is_some());
+    let warnings = warnings.map(|(origin, text)| format!("{}: {text}", document.locate(origin))).collect();
+    let as_run = AS_RUN_HEADING.to_owned() + &yaml::write(&tree).map_err(Error::Other)?;
+    let case = Case {
+        path: document.path.clone(),
+        surface,
+        turbulence,
+        water,
+        air,
+        gravity,
+        boundaries,
+        initial,
+        time,
+        numerics,
+        output,
+        as_run,
+    };
+    Ok(Reading { case, source, names, warnings })
+}
+
+fn check_format(entry: Entry) -> Result<()> {
+    let entry = entry.or(FORMAT);
+    let format = entry.count(u32::MAX)?;
+    let later =
+        format!("the case is in format {format}, but this version reads up to {FORMAT}; update Nappe");
+    entry.refuse_if(format > FORMAT, &later)
+}
+
+fn mesh_source(entry: Entry, case: &Path, is_meshed: bool) -> Result<Source> {
+    let [mut name, units, parameters] = entry.shorthand("file").keys(["file", "units", "parameters"])?;
+    let file = case.parent().unwrap_or(Path::new("")).join(name.text("the path of a .msh or .geo file")?);
+    let absent = format!("there is no file {}; paths are relative to the case file", file.display());
+    name.refuse_if(!is_meshed && !file.is_file(), &absent)?;
+    if is_meshed {
+        name.set(&*std::path::absolute(&file).unwrap_or_else(|_| file.clone()).to_string_lossy());
+    }
+    let is_script = file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("geo"));
+    let parameter = |(name, entry): (String, Entry)| {
+        entry.refuse_if(!is_script, "only a .geo file takes parameters; name the .geo, or remove this")?;
+        Ok((name, entry.number()?))
+    };
+    Ok(Source {
+        file,
+        scale: units.optional(|entry| entry.choice(UNITS))?,
+        parameters: parameters.named()?.into_iter().map(parameter).collect::<Result<_>>()?,
+    })
+}
