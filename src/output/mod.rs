@@ -1,3 +1,9 @@
 //! Result files. Only this module knows VTK.
 
+mod folder;
 pub mod frame;
+mod series;
+mod vtk;
+
+pub use folder::Folder;
+pub use series::Series;
