@@ -7,3 +7,4 @@ mod mesh;
 mod output;
 mod parallel;
 mod table;
+mod text;
