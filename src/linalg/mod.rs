@@ -8,6 +8,6 @@ mod multigrid;
 mod relaxation;
 
 pub use conjugate_gradient::{ConjugateGradient, Preconditioner, Tolerance};
-pub use matrix::{Matrix, Pattern};
+pub use matrix::{Matrix, Pattern, Value};
 pub use relaxation::relax;
 pub use multigrid::knob;

@@ -49,6 +49,13 @@ impl Surface {
         self.reconstruction.band.len()
     }
 
+    /// Sets the water flux for an instant, without moving anything.
+    pub fn carry_with(&mut self, mesh: &Mesh, flux: &[f64]) {
+        parallel::fill(&mut self.water_flux, |face| {
+            flux[face] * self.fraction[mesh.face_slots[face][usize::from(flux[face] < 0.0)] as usize]
+        });
+    }
+
     /// Moves the water for `step` seconds in `substeps` equal parts. `flux` must be free of divergence;
     /// `velocity` gives a face's velocity, of which only the part along the face is used.
     pub fn advect(

@@ -1,23 +1,9 @@
 //! A cell cut by a plane: the plane that holds a given volume, and the section that it makes.
 
 use super::face_cut::Facet;
-use crate::mesh::{Mesh, Shape};
+use crate::mesh::Mesh;
 use crate::parallel;
 use glam::DVec3;
-
-/// Faces by their corners in Gmsh's order, wound outwards.
-fn faces_of(shape: Shape) -> &'static [&'static [u8]] {
-    match shape {
-        Shape::Triangle => &[&[0, 1], &[1, 2], &[2, 0]],
-        Shape::Quadrilateral => &[&[0, 1], &[1, 2], &[2, 3], &[3, 0]],
-        Shape::Tetrahedron => &[&[0, 2, 1], &[0, 1, 3], &[0, 3, 2], &[1, 2, 3]],
-        Shape::Pyramid => &[&[0, 3, 2, 1], &[0, 1, 4], &[1, 2, 4], &[2, 3, 4], &[3, 0, 4]],
-        Shape::Prism => &[&[0, 2, 1], &[3, 4, 5], &[0, 1, 4, 3], &[1, 2, 5, 4], &[2, 0, 3, 5]],
-        Shape::Hexahedron => {
-            &[&[0, 3, 2, 1], &[4, 5, 6, 7], &[0, 1, 5, 4], &[1, 2, 6, 5], &[2, 3, 7, 6], &[3, 0, 4, 7]]
-        }
-    }
-}
 
 /// Builds any cell of a mesh as a [`Solid`].
 #[derive(Clone)]
@@ -34,8 +20,8 @@ impl Solids {
                 let mut faces = mesh.links[cell].iter().map(|link| &mesh.face_nodes[link.face()]);
                 faces.any(|face| matches!(*face, [p, _, q, _] if [p, q] == [a, b] || [q, p] == [a, b]))
             };
-            let turned = |face: &[u8]| face.len() == 4 && is_diagonal(nodes[face[1] as usize], nodes[face[3] as usize]);
-            faces_of(mesh.shapes[cell]).iter().enumerate().map(|(bit, face)| u8::from(turned(face)) << bit).sum()
+            let turned = |face: &[usize]| face.len() == 4 && is_diagonal(nodes[face[1]], nodes[face[3]]);
+            mesh.shapes[cell].faces().iter().enumerate().map(|(bit, face)| u8::from(turned(face)) << bit).sum()
         });
         Self { diagonals }
     }
@@ -55,7 +41,7 @@ impl Solids {
         for (corner, &node) in solid.corners.iter_mut().zip(nodes) {
             *corner = mesh.nodes[node as usize] - mesh.centres[cell];
         }
-        for (bit, face) in faces_of(mesh.shapes[cell]).iter().enumerate() {
+        for (bit, face) in mesh.shapes[cell].faces().iter().enumerate() {
             match **face {
                 [a, b] => solid.push([a, b, b]),
                 [a, b, c] => solid.push([a, b, c]),
@@ -85,10 +71,10 @@ pub struct Solid {
 
 impl Solid {
     #[inline(always)]
-    fn push(&mut self, facet: [u8; 3]) {
-        let [a, b, c] = facet.map(|corner| self.corners[corner as usize & 7]);
+    fn push(&mut self, facet: [usize; 3]) {
+        let [a, b, c] = facet.map(|corner| self.corners[corner & 7]);
         self.areas[self.facet_count] = if self.flat { (b - a).cross(DVec3::Z) } else { 0.5 * (b - a).cross(c - a) };
-        self.facets[self.facet_count] = facet;
+        self.facets[self.facet_count] = facet.map(|corner| corner as u8);
         self.facet_count += 1;
     }
 

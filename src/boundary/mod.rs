@@ -1,0 +1,139 @@
+//! Boundary types. Each turns the user's few numbers into a [`Condition`] on each of its faces.
+
+mod inflow;
+mod open;
+mod section;
+mod wall;
+
+use crate::case::{self, Case, InflowTurbulence, Supply, SurfaceModel};
+use crate::fv::Grid;
+use crate::mesh::Mesh;
+use glam::{DVec3, Vec3A};
+use section::Section;
+use std::ops::Range;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Condition {
+    Wall { velocity: Vec3A, roughness: f32 },
+    Slip,
+    /// `flux` is positive outwards, and `fraction` is the water's share of what enters.
+    Given { velocity: Vec3A, flux: f64, fraction: f64 },
+    /// What leaves meets `pressure`; what enters starts from rest at it.
+    Open { pressure: f64, fraction: f64 },
+}
+
+/// What a rule may look at.
+pub struct Context<'a> {
+    pub grid: &'a Grid,
+    pub time: f64,
+    /// The share of a boundary face that the water inside wets.
+    pub wetted: &'a dyn Fn(usize) -> f64,
+}
+
+impl Context<'_> {
+    /// Where a boundary face's slot lies.
+    fn foot(&self, face: usize) -> DVec3 {
+        let mesh = &self.grid.mesh;
+        mesh.centres[mesh.sides(face).0] + self.grid.faces[face].span().as_dvec3()
+    }
+}
+
+trait Rule: Send + Sync {
+    fn apply(&mut self, context: &Context, faces: Range<usize>, conditions: &mut [Condition]);
+
+    /// False if one application is enough.
+    fn varies(&self) -> bool {
+        false
+    }
+
+    /// The hydraulic diameter of what is wet, if the rule knows it.
+    fn diameter(&self) -> Option<f64> {
+        None
+    }
+}
+
+struct Symmetry;
+
+impl Rule for Symmetry {
+    fn apply(&mut self, _: &Context, _: Range<usize>, conditions: &mut [Condition]) {
+        conditions.fill(Condition::Slip);
+    }
+}
+
+/// Eddies in a developed conduit are about this share of its hydraulic diameter.
+const EDDY_SHARE: f64 = 0.07;
+/// The turbulence of what flows back in through an outlet.
+const BACKFLOW: InflowTurbulence = InflowTurbulence { intensity: 0.05, length: None };
+
+pub struct Boundaries {
+    /// One a boundary face.
+    pub conditions: Vec<Condition>,
+    rules: Vec<(Box<dyn Rule>, InflowTurbulence)>,
+    /// The mesh's least extent.
+    breadth: f64,
+}
+
+impl Boundaries {
+    pub fn new(case: &Case, context: &Context) -> Self {
+        let mesh = &context.grid.mesh;
+        let rules = case.boundaries.iter().zip(&mesh.patches).map(|(boundary, patch)| {
+            let turbulence = if let case::Boundary::Inflow { turbulence, .. } = boundary { *turbulence } else { BACKFLOW };
+            (rule(case, boundary, || Section::new(mesh, patch.faces.clone(), case.up())), turbulence)
+        });
+        let (low, high) = mesh.extent();
+        let mut boundaries = Self {
+            conditions: vec![Condition::Slip; mesh.faces() - mesh.interior_faces],
+            rules: rules.collect(),
+            breadth: (high - low).to_array()[..mesh.dimension].iter().copied().fold(f64::MAX, f64::min),
+        };
+        boundaries.apply(context, true);
+        boundaries
+    }
+
+    pub fn update(&mut self, context: &Context) {
+        self.apply(context, false);
+    }
+
+    fn apply(&mut self, context: &Context, all: bool) {
+        let mesh = &context.grid.mesh;
+        for ((rule, _), patch) in self.rules.iter_mut().zip(&mesh.patches).filter(|((rule, _), _)| all || rule.varies()) {
+            let own = patch.faces.start - mesh.interior_faces..patch.faces.end - mesh.interior_faces;
+            rule.apply(context, patch.faces.clone(), &mut self.conditions[own]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, mesh: &Mesh, face: usize) -> &Condition {
+        &self.conditions[face - mesh.interior_faces]
+    }
+
+    /// The intensity and length of the turbulence that enters by a patch.
+    pub fn turbulence(&self, patch: usize) -> (f32, f32) {
+        let (rule, turbulence) = &self.rules[patch];
+        let length = turbulence.length.unwrap_or_else(|| EDDY_SHARE * rule.diameter().unwrap_or(self.breadth));
+        (turbulence.intensity as f32, length as f32)
+    }
+
+    /// The turbulence to assume where nothing says otherwise.
+    pub fn ambient_turbulence(&self) -> (f32, f32) {
+        (BACKFLOW.intensity as f32, (EDDY_SHARE * self.breadth) as f32)
+    }
+}
+
+fn rule(case: &Case, boundary: &case::Boundary, section: impl Fn() -> Section) -> Box<dyn Rule> {
+    let has_surface = case.surface == SurfaceModel::Vof;
+    match boundary {
+        case::Boundary::Symmetry => Box::new(Symmetry),
+        case::Boundary::Wall { roughness, velocity } => Box::new(wall::Wall::new(*roughness, velocity.clone())),
+        case::Boundary::Atmosphere => Box::new(open::Open::new(case, None)),
+        case::Boundary::Outflow { level } => Box::new(open::Open::new(case, *level)),
+        case::Boundary::Inflow { supply, .. } => match supply {
+            Supply::Reservoir { level } => Box::new(open::Open::new(case, Some(*level))),
+            Supply::Discharge { discharge, level } => {
+                let level = if has_surface { *level } else { Some(f64::INFINITY) };
+                Box::new(inflow::Discharge::new(section(), *discharge, level, case.gravity.length()))
+            }
+            Supply::Velocity { velocity, level } => Box::new(inflow::Velocity::new(section(), velocity.clone(), *level)),
+        },
+    }
+}

@@ -1,0 +1,177 @@
+//! The flow, and one PISO step of it (Issa 1986).
+
+mod drainage;
+mod hydrostatics;
+mod momentum;
+mod pace;
+mod pressure;
+mod sampling;
+mod start;
+mod state;
+
+pub use pace::{Pace, Peak};
+pub use state::State;
+
+use crate::boundary::{Boundaries, Condition, Context};
+use crate::case::{Case, SurfaceModel};
+use crate::error::Result;
+use crate::fv::Grid;
+use crate::linalg::Matrix;
+use crate::mesh::Mesh;
+use crate::parallel;
+use crate::stopwatch::{Stage, Stopwatch};
+use crate::surface::Surface;
+use crate::turbulence::{self, Model};
+use hydrostatics::Hydrostatics;
+use momentum::Momentum;
+use pace::Pacer;
+use pressure::{Activity, Forcing, Pressure};
+use std::sync::Arc;
+
+/// The surface moves in substeps that keep its Courant number below this.
+const SURFACE_COURANT: f64 = 1.0;
+pub const MOST_SUBSTEPS: usize = 20;
+
+pub struct Flow {
+    pub time: f64,
+    pub grid: Grid,
+    pub state: State,
+    /// Without a free surface, this holds a fraction of one.
+    pub surface: Surface,
+    pub has_surface: bool,
+    pub boundaries: Boundaries,
+    pub turbulence: Option<Box<dyn Model>>,
+    pub pace: Pace,
+    pub stopwatch: Stopwatch,
+    hydrostatics: Hydrostatics,
+    momentum: Momentum,
+    pressure: Pressure,
+    pacer: Pacer,
+    /// Momentum and pressure take turns with it.
+    matrix: Matrix,
+    correctors: usize,
+    /// The last step and the flux before it, where the convecting flux is extrapolated to mid-step.
+    earlier: Option<(f64, Vec<f32>)>,
+}
+
+impl Flow {
+    pub fn new(case: &Case, mesh: Arc<Mesh>) -> Result<Self> {
+        let has_surface = case.surface == SurfaceModel::Vof;
+        let grid = Grid::new(mesh.clone(), case.numerics.gradient);
+        let surface = Surface::new(&mesh, start::water_fractions(case, &mesh));
+        let state = State::new(&grid, (case.water, case.air), |point| case.initial.velocity.at(point, 0.0));
+        let mut hydrostatics = Hydrostatics::new(case, &mesh);
+        hydrostatics.update(&mesh, &surface, &state.velocity);
+        let wetted = |face: usize| hydrostatics.wetted(&mesh, &surface.fraction, mesh.sides(face).0, face);
+        let boundaries = Boundaries::new(case, &Context { grid: &grid, time: 0.0, wetted: &wetted });
+        let mut flow = Self {
+            time: 0.0,
+            momentum: Momentum::new(&grid, &case.numerics),
+            pressure: Pressure::new(&grid, &boundaries, &case.numerics),
+            pacer: Pacer::new(&grid, case.gravity),
+            matrix: Matrix::zeros(&grid.pattern),
+            correctors: case.numerics.correctors,
+            earlier: (!has_surface && case.numerics.time_order == 2).then(|| (f64::INFINITY, vec![0.0; mesh.faces()])),
+            turbulence: None,
+            pace: Pace::default(),
+            stopwatch: Stopwatch::default(),
+            grid,
+            state,
+            surface,
+            has_surface,
+            boundaries,
+            hydrostatics,
+        };
+        flow.check_closed_regions(case)?;
+        flow.update_boundaries();
+        flow.start();
+        flow.turbulence = turbulence::model(case, &flow.grid, &flow.boundaries, &mut flow.state);
+        Ok(flow)
+    }
+
+    pub fn advance(&mut self, case: &Case, step: f64) -> Result<()> {
+        self.time += step;
+        self.move_surface(step);
+        self.stopwatch.lap(Stage::Surface);
+        if let Some(model) = &mut self.turbulence {
+            model.advance(&self.grid, &self.boundaries, &mut self.state, step);
+            self.stopwatch.lap(Stage::Turbulence);
+        }
+        self.update_boundaries();
+        self.check_closed_regions(case)?;
+        self.centre_mass_flux(step);
+        self.momentum.prepare(&self.grid, &self.boundaries, &mut self.state, step);
+        for _ in 0..self.correctors {
+            self.momentum.predict(&self.grid, &self.state, &mut self.matrix, step);
+            self.stopwatch.lap(Stage::Momentum);
+            self.correct_pressure(step, self.pace.activity);
+            self.stopwatch.lap(Stage::Pressure);
+        }
+        self.pressure.gauge_closed_regions(&self.grid, &self.surface.fraction, &mut self.state.pressure);
+        self.update_velocity(step);
+        self.state.complete_velocity(&self.grid, &self.boundaries);
+        self.pace = self.pacer.measure(&self.grid, &self.state, &self.surface.fraction);
+        self.stopwatch.lap(Stage::Momentum);
+        Ok(())
+    }
+
+    pub fn pressure_iterations(&self) -> usize {
+        self.pressure.iterations
+    }
+
+    fn move_surface(&mut self, step: f64) {
+        let (grid, state) = (&self.grid, &self.state);
+        if self.has_surface {
+            let courant = f64::from(self.pace.surface_rate.value) * step;
+            let substeps = ((courant / crate::linalg::knob("SC", SURFACE_COURANT) - 1e-3).ceil() as usize).clamp(1, MOST_SUBSTEPS);
+            let velocity = |face| state.face_velocity(grid, face).as_dvec3();
+            self.surface.advect(&grid.mesh, &state.flux, velocity, step, substeps);
+            self.hydrostatics.update(&grid.mesh, &self.surface, &state.velocity);
+        } else {
+            self.surface.water_flux.copy_from_slice(&state.flux);
+        }
+        self.state.mix(grid, &self.surface);
+    }
+
+    fn update_boundaries(&mut self) {
+        let mesh = &self.grid.mesh;
+        let wetted = |face: usize| self.hydrostatics.wetted(mesh, &self.surface.fraction, mesh.sides(face).0, face);
+        self.boundaries.update(&Context { grid: &self.grid, time: self.time, wetted: &wetted });
+        parallel::fill(&mut self.surface.fraction[mesh.cells()..], |index| match self.boundaries.conditions[index] {
+            Condition::Given { fraction, .. } | Condition::Open { fraction, .. } => fraction,
+            Condition::Wall { .. } | Condition::Slip => 0.0,
+        });
+    }
+
+    /// With a surface, momentum must ride on the very flux that moved the water, so this does nothing.
+    fn centre_mass_flux(&mut self, step: f64) {
+        let Some((last_step, last)) = &mut self.earlier else { return };
+        let lead = (0.5 * step / std::mem::replace(last_step, step)) as f32;
+        parallel::each(last.len(), (&mut self.state.faces[..], &mut last[..]), |_, (face, last)| {
+            face.mass_flux += lead * (face.mass_flux - std::mem::replace(last, face.mass_flux));
+        });
+    }
+
+    fn correct_pressure(&mut self, step: f64, activity: Activity) {
+        let forcing = Forcing {
+            grid: &self.grid,
+            boundaries: &self.boundaries,
+            hydrostatics: &self.hydrostatics,
+            fraction: &self.surface.fraction,
+            change: &self.momentum.change,
+            skew_flux: &self.momentum.skew_flux,
+            step,
+        };
+        self.pressure.correct(&forcing, &mut self.state, &mut self.matrix, activity);
+    }
+
+    fn update_velocity(&mut self, step: f64) {
+        let State { precise_velocity, velocity, velocity_rate, acceleration, .. } = &mut self.state;
+        let (step, outputs) = (step as f32, (&mut precise_velocity[..], &mut velocity[..], &mut velocity_rate[..]));
+        parallel::each(acceleration.len(), outputs, |cell, (precise, velocity, rate)| {
+            let change = self.momentum.change[cell] + acceleration[cell] * step;
+            *precise += change.as_dvec3();
+            (*velocity, *rate) = (precise.as_vec3a(), change * step.recip());
+        });
+    }
+}

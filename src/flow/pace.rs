@@ -1,0 +1,114 @@
+//! How fast things happen in each cell, from which the time step follows.
+
+use super::pressure::Activity;
+use super::state::State;
+use crate::fv::Grid;
+use crate::parallel;
+use glam::DVec3;
+
+/// A cell with less water than this counts as air.
+const MOSTLY_AIR: f64 = 0.01;
+
+/// The greatest value of something, and where it is.
+#[derive(Clone, Copy, Default, Debug)]
+pub struct Peak {
+    pub value: f32,
+    pub cell: u32,
+}
+
+impl Peak {
+    #[inline(always)]
+    fn raise(&mut self, value: f32, cell: u32) {
+        // Written so that a NaN wins and stays.
+        if value > self.value || (value.is_nan() && !self.value.is_nan()) {
+            *self = Self { value, cell };
+        }
+    }
+}
+
+/// Rates are in cell volumes a second.
+#[derive(Clone, Copy, Default)]
+pub struct Pace {
+    pub water_rate: Peak,
+    pub air_rate: Peak,
+    pub surface_rate: Peak,
+    /// The square of the frequency of the shortest gravity wave.
+    pub wave: Peak,
+    pub squared_speed: Peak,
+    pub activity: Activity,
+    pub water_volume: f64,
+}
+
+pub struct Pacer {
+    /// One over each cell's volume, where a sliver counts as part of its neighbours.
+    inverse_volumes: Vec<f32>,
+    /// g / Δx, with Δx the cell's horizontal size.
+    waves: Vec<f32>,
+}
+
+impl Pacer {
+    pub fn new(grid: &Grid, gravity: DVec3) -> Self {
+        let mesh = &*grid.mesh;
+        let inverse_volumes = parallel::collect(mesh.cells(), |cell| {
+            let around = mesh.links[cell].iter().map(|link| grid.volumes.get(link.other()).unwrap_or(&grid.volumes[cell]));
+            grid.volumes[cell].max(0.75 * around.sum::<f32>() / mesh.links[cell].len() as f32).recip()
+        });
+        let waves = parallel::collect(mesh.cells(), |cell| {
+            let sides: f64 = mesh.links[cell].iter().map(|link| mesh.face_areas[link.face()].cross(gravity).length()).sum();
+            (0.5 * sides / (mesh.dimension - 1) as f64) as f32 * inverse_volumes[cell]
+        });
+        Self { inverse_volumes, waves }
+    }
+
+    pub fn measure(&self, grid: &Grid, state: &State, fraction: &[f64]) -> Pace {
+        let mesh = &*grid.mesh;
+        let block = |cells: std::ops::Range<usize>, ()| {
+            let mut pace = Pace::default();
+            for cell in cells {
+                let (mut throughflow, mut contrast) = (0.0, 0.0);
+                for link in &mesh.links[cell] {
+                    throughflow += state.flux[link.face()].abs();
+                    contrast += (state.mixture[link.other()].density - state.mixture[cell].density).abs();
+                }
+                let (rate, place) = (0.5 * throughflow as f32 * self.inverse_volumes[cell], cell as u32);
+                let is_wet = fraction[cell] > MOSTLY_AIR;
+                if is_wet { pace.water_rate.raise(rate, place) } else { pace.air_rate.raise(rate, place) }
+                if is_wet && f64::from(contrast) > MOSTLY_AIR * state.water.density {
+                    pace.surface_rate.raise(rate, place);
+                    pace.wave.raise(self.waves[cell], place);
+                }
+                let squared_speed = state.velocity[cell].length_squared();
+                pace.squared_speed.raise(squared_speed, place);
+                pace.activity.rate += f64::from(rate * rate);
+                pace.activity.energy += f64::from(state.mixture[cell].density * squared_speed) * mesh.volumes[cell];
+                pace.water_volume += fraction[cell] * mesh.volumes[cell];
+            }
+            pace
+        };
+        let mut pace = parallel::reduce(mesh.cells(), (), block, Pace::merge);
+        pace.activity.rate = (pace.activity.rate / mesh.cells() as f64).sqrt();
+        pace
+    }
+}
+
+impl Pace {
+    fn merge(mut self, other: Self) -> Self {
+        for (peak, rival) in [
+            (&mut self.water_rate, other.water_rate),
+            (&mut self.air_rate, other.air_rate),
+            (&mut self.surface_rate, other.surface_rate),
+            (&mut self.wave, other.wave),
+            (&mut self.squared_speed, other.squared_speed),
+        ] {
+            peak.raise(rival.value, rival.cell);
+        }
+        self.activity.rate += other.activity.rate;
+        self.activity.energy += other.activity.energy;
+        self.water_volume += other.water_volume;
+        self
+    }
+
+    pub fn max_speed(&self) -> f64 {
+        f64::from(self.squared_speed.value).sqrt()
+    }
+}

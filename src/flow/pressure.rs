@@ -1,0 +1,229 @@
+//! The pressure correction.
+//!
+//! A face's flux is the interpolated velocity plus what the pressure difference across that very face
+//! drives (Rhie and Chow 1983). A cell's acceleration is then rebuilt from those of its faces.
+
+use super::drainage::Drainage;
+use super::hydrostatics::Hydrostatics;
+use super::state::{State, mass_weight};
+use crate::boundary::{Boundaries, Condition};
+use crate::case::{LinearSolver, Numerics, PressureScheme};
+use crate::fv::Grid;
+use crate::linalg::{ConjugateGradient, Matrix, Preconditioner, Tolerance};
+use crate::parallel;
+use glam::Vec3A;
+
+/// A flow this slow, in cell volumes a second, is round-off.
+const STILL: f64 = 1e-7;
+
+/// What a correction works with, besides the state.
+pub struct Forcing<'a> {
+    pub grid: &'a Grid,
+    pub boundaries: &'a Boundaries,
+    pub hydrostatics: &'a Hydrostatics,
+    pub fraction: &'a [f64],
+    /// The predictor's change to the velocity, and its skew flux.
+    pub change: &'a [Vec3A],
+    pub skew_flux: &'a [f32],
+    pub step: f64,
+}
+
+#[derive(Clone, Copy, Default)]
+struct FaceDrive {
+    /// Flux per pascal.
+    mobility: f32,
+    /// Acceleration · span.
+    push: f32,
+}
+
+/// How lively the flow is, which sets the solver's tolerance.
+#[derive(Clone, Copy, Default)]
+pub struct Activity {
+    /// The root mean square of the cells' throughflow, in volumes a second.
+    pub rate: f64,
+    /// Σ ρ u² V.
+    pub energy: f64,
+}
+
+pub struct Pressure {
+    scheme: PressureScheme,
+    tolerance: f64,
+    pub drainage: Drainage,
+    solver: ConjugateGradient,
+    drives: Vec<FaceDrive>,
+    inverse_volumes: Vec<f32>,
+    /// These two have boundary slots.
+    deficit: Vec<f64>,
+    correction: Vec<f64>,
+    pub iterations: usize,
+}
+
+impl Pressure {
+    pub fn new(grid: &Grid, boundaries: &Boundaries, numerics: &Numerics) -> Self {
+        let mesh = &grid.mesh;
+        let preconditioner = match numerics.linear_solver {
+            LinearSolver::Cholesky => Preconditioner::Cholesky,
+            LinearSolver::Auto | LinearSolver::Multigrid => Preconditioner::Multigrid,
+        };
+        Self {
+            scheme: numerics.pressure,
+            tolerance: numerics.pressure_tolerance,
+            drainage: Drainage::new(grid, boundaries),
+            solver: ConjugateGradient::new(mesh.cells(), preconditioner),
+            drives: vec![FaceDrive::default(); mesh.faces()],
+            inverse_volumes: grid.volumes.iter().map(|volume| volume.recip()).collect(),
+            deficit: vec![0.0; mesh.slots()],
+            correction: vec![0.0; mesh.slots()],
+            iterations: 0,
+        }
+    }
+
+    /// Finds the pressure, the divergence-free fluxes and the cells' accelerations.
+    pub fn correct(&mut self, forcing: &Forcing, state: &mut State, matrix: &mut Matrix, activity: Activity) {
+        let (grid, mesh) = (forcing.grid, &*forcing.grid.mesh);
+        let mut flux = std::mem::take(&mut state.flux);
+        let (inner, outer) = (flux.split_at_mut(mesh.interior_faces), self.drives.split_at_mut(mesh.interior_faces));
+        parallel::each(mesh.interior_faces, (inner.0, outer.0), |face, (flux, drive)| {
+            (*flux, *drive) = interior_flux(forcing, state, face);
+        });
+        parallel::each(inner.1.len(), (inner.1, outer.1), |index, (flux, drive)| {
+            (*flux, *drive) = boundary_flux(forcing, state, mesh.interior_faces + index, *flux);
+        });
+        for region in &self.drainage.closed {
+            balance(&region.boundary_faces, &mut flux);
+        }
+
+        self.assemble(grid, &flux, matrix);
+        self.solver.prepare(&grid.pattern, matrix);
+        let tolerance = Tolerance {
+            weights: &self.inverse_volumes,
+            residual: self.tolerance * activity.rate.max(STILL),
+            energy: (self.tolerance * self.tolerance * activity.energy + STILL.powi(4)) / forcing.step,
+        };
+        self.iterations += self.solver.solve((&grid.pattern, matrix), &self.deficit, &mut self.correction, &tolerance);
+
+        let (correction, step) = (&self.correction[..], forcing.step as f32);
+        parallel::each(mesh.faces(), (&mut flux[..], &mut self.drives[..]), |face, (flux, drive)| {
+            let (owner, neighbour) = mesh.sides(face);
+            let more = f64::from(drive.mobility) * (correction[owner] - correction[neighbour]);
+            *flux += more;
+            drive.push += more as f32 / (step * grid.faces[face].conductance());
+        });
+        self.accelerate_cells(forcing, state, &flux);
+        self.drainage.drain(&mut self.deficit, &mut flux);
+        state.flux = flux;
+    }
+
+    fn assemble(&mut self, grid: &Grid, flux: &[f64], matrix: &mut Matrix) {
+        let (mesh, drives, closed) = (&*grid.mesh, &self.drives[..], &self.drainage.closed[..]);
+        let outputs = (&mut self.deficit[..], &mut self.correction[..]);
+        matrix.assemble(&grid.pattern, outputs, |cell, couplings, (deficit, correction)| {
+            let (mut anchor, mut outflow) = (0.0, 0.0);
+            for (link, coupling) in mesh.links[cell].iter().zip(&mut *couplings) {
+                *coupling = drives[link.face()].mobility;
+                outflow += f64::from(link.sign()) * flux[link.face()];
+                if link.other() >= mesh.cells() {
+                    anchor += std::mem::take(coupling);
+                }
+            }
+            (*deficit, *correction) = (-outflow, 0.0);
+            if closed.iter().any(|region| region.root == cell) { couplings.iter().sum::<f32>().max(1e-20) } else { anchor }
+        });
+    }
+
+    fn accelerate_cells(&mut self, forcing: &Forcing, state: &mut State, flux: &[f64]) {
+        let (grid, drives, correction, scheme) = (forcing.grid, &self.drives[..], &self.correction[..], self.scheme);
+        let mixture = &state.mixture[..];
+        let outputs = (&mut state.acceleration[..], &mut state.pressure[..], &mut self.deficit[..]);
+        parallel::each(grid.mesh.cells(), outputs, |cell, (acceleration, pressure, deficit)| {
+            let (mut sum, mut outflow) = (Vec3A::ZERO, 0.0);
+            for (link, weight) in grid.weighted_links(cell) {
+                sum += weight * (link.sign() * drives[link.face()].push);
+                outflow += f64::from(link.sign()) * flux[link.face()];
+            }
+            if scheme == PressureScheme::Linear {
+                // Each cell takes its share of a face's force by distance, not by mass.
+                let (mut force, mut density) = (Vec3A::ZERO, 0.0);
+                for (link, weight) in grid.weighted_links(cell) {
+                    let share = grid.faces[link.face()].seen_from(link).1;
+                    let face_density = share * mixture[cell].density + (1.0 - share) * mixture[link.other()].density;
+                    force += weight * (link.sign() * drives[link.face()].push * face_density);
+                    density += face_density / grid.mesh.links[cell].len() as f32;
+                }
+                sum = force / density;
+            }
+            (*acceleration, *pressure, *deficit) = (sum, *pressure + correction[cell], -outflow);
+        });
+    }
+
+    /// In a closed region only differences of pressure are known. Its mean in the air, or everywhere
+    /// if there is no air, is set to zero.
+    pub fn gauge_closed_regions(&self, grid: &Grid, fraction: &[f64], pressure: &mut [f64]) {
+        for region in &self.drainage.closed {
+            let cells = || region.cells.iter().map(|&cell| cell as usize);
+            let weight = |cell: usize| grid.mesh.volumes[cell] * if fraction[cell] < 1e-3 { 1.0 } else { 1e-12 };
+            let mean = cells().map(|cell| weight(cell) * pressure[cell]).sum::<f64>() / cells().map(weight).sum::<f64>();
+            cells().for_each(|cell| pressure[cell] -= mean);
+        }
+    }
+}
+
+/// Scales the fluxes given around a closed region, which balance only to their quadrature error.
+fn balance(faces: &[usize], flux: &mut [f64]) {
+    let (net, gross) = faces.iter().fold((0.0, f64::MIN_POSITIVE), |(net, gross), &face| (net + flux[face], gross + flux[face].abs()));
+    faces.iter().for_each(|&face| flux[face] -= net * (flux[face].abs() / gross));
+}
+
+impl Forcing<'_> {
+    #[inline(always)]
+    fn face_pressure(&self, state: &State, cell: usize, face: usize) -> f64 {
+        state.pressure[cell] + self.hydrostatics.to_face(&self.grid.mesh, self.fraction, cell, face)
+    }
+
+    #[inline(always)]
+    fn predicted(&self, state: &State, cell: usize) -> Vec3A {
+        state.velocity[cell] + self.change[cell]
+    }
+}
+
+#[inline(always)]
+fn interior_flux(forcing: &Forcing, state: &State, index: usize) -> (f64, FaceDrive) {
+    let ((owner, neighbour), face, step) = (forcing.grid.mesh.sides(index), &forcing.grid.faces[index], forcing.step as f32);
+    let (near, far, weight) = (state.mixture[owner], state.mixture[neighbour], face.weight());
+    let share = mass_weight(weight, near.density, far.density);
+    let mut flux = forcing.predicted(state, owner).lerp(forcing.predicted(state, neighbour), share).dot(face.area());
+    if let Some(skew_flux) = forcing.skew_flux.get(index) {
+        // Pressure and gravity are corrected for non-orthogonality together, or they would not balance.
+        let lagged = |cell: usize, fluid: crate::fv::Mixture| state.acceleration[cell] * (fluid.lasting_density() / fluid.density);
+        flux += skew_flux + step * lagged(owner, near).lerp(lagged(neighbour, far), share).dot(face.oblique_area());
+    }
+    let lightness = (far.density + weight * (near.density - far.density)).recip();
+    let drop = forcing.face_pressure(state, owner, index) - forcing.face_pressure(state, neighbour, index);
+    let mobility = step * face.conductance() * lightness;
+    (f64::from(flux) + f64::from(mobility) * drop, FaceDrive { mobility, push: drop as f32 * lightness })
+}
+
+#[inline(always)]
+fn boundary_flux(forcing: &Forcing, state: &State, index: usize, old_flux: f64) -> (f64, FaceDrive) {
+    let (mesh, face) = (&*forcing.grid.mesh, &forcing.grid.faces[index]);
+    let cell = mesh.sides(index).0;
+    match *forcing.boundaries.at(mesh, index) {
+        Condition::Wall { .. } | Condition::Slip => (0.0, FaceDrive::default()),
+        Condition::Given { flux, .. } => {
+            // The pressure gradient at an inlet is whatever the cell's other faces say, if they suffice.
+            let others = mesh.links[cell].iter().filter(|link| link.other() < mesh.cells()).count();
+            let known = others >= mesh.dimension && forcing.fraction[cell] > 0.99;
+            (flux, FaceDrive { mobility: 0.0, push: if known { state.acceleration[cell].dot(face.span()) } else { 0.0 } })
+        }
+        Condition::Open { pressure, fraction } => {
+            let carried = f64::from(forcing.predicted(state, cell).dot(face.area()) + forcing.skew_flux.get(index).unwrap_or(&0.0));
+            let reach = forcing.step * f64::from(face.conductance());
+            let mobility = reach / f64::from(state.mixture[cell].density);
+            // What enters pays ½ρu² for its speed, taken as ½ρ u_old u_new.
+            let resistance = 0.5 * state.density_of(fraction) * (-old_flux).max(0.0) / f64::from(face.area().length_squared());
+            let eased = (1.0 + mobility * resistance).recip();
+            let flux = eased * (carried + mobility * (forcing.face_pressure(state, cell, index) - pressure));
+            (flux, FaceDrive { mobility: (eased * mobility) as f32, push: ((flux - carried) / reach) as f32 })
+        }
+    }
+}

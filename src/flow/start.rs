@@ -1,0 +1,95 @@
+//! The state at time zero.
+
+use super::{Flow, pressure::Activity};
+use crate::boundary::Condition;
+use crate::case::{Case, Region, SurfaceModel};
+use crate::error::{Error, Result};
+use crate::mesh::Mesh;
+use crate::surface::{self, Body, HalfSpace};
+use glam::{DVec3, Vec3A};
+
+/// Solves at the start, so that the lagged corrections have converged before anything moves.
+const ROUNDS: usize = 5;
+
+pub fn water_fractions(case: &Case, mesh: &Mesh) -> Vec<f64> {
+    if case.surface == SurfaceModel::None {
+        return vec![1.0; mesh.cells()];
+    }
+    let body = |region: &Region, water: bool| {
+        let bounds = match *region {
+            Region::Sphere { centre, radius } => vec![HalfSpace::curved(move |point| point.distance(centre) - radius)],
+            Region::Box { min, max } => DVec3::AXES[..mesh.dimension]
+                .iter()
+                .flat_map(|&axis| [HalfSpace::plane(axis, max.dot(axis)), HalfSpace::plane(-axis, -min.dot(axis))])
+                .collect(),
+        };
+        Body { water, bounds }
+    };
+    let (initial, up) = (&case.initial, case.up());
+    let below_level = initial.level.as_ref().map(|level| match level.constant() {
+        Some(level) => HalfSpace::plane(up, level),
+        None => HalfSpace::curved(move |point| point.dot(up) - level.at(point, 0.0)),
+    });
+    let bodies: Vec<Body> = (initial.air.iter().map(|region| body(region, false)))
+        .chain(initial.water.iter().map(|region| body(region, true)))
+        .chain(below_level.map(|bound| Body { water: true, bounds: vec![bound] }))
+        .collect();
+    surface::fill(mesh, &bodies)
+}
+
+impl Flow {
+    /// Refuses flow into a region that nothing can leave.
+    pub(super) fn check_closed_regions(&self, case: &Case) -> Result<()> {
+        let mesh = &self.grid.mesh;
+        for region in &self.pressure.drainage.closed {
+            let fluxes = region.boundary_faces.iter().map(|&face| match self.boundaries.at(mesh, face) {
+                Condition::Given { flux, .. } => *flux,
+                _ => 0.0,
+            });
+            let (net, gross) = fluxes.fold((0.0, 0.0), |(net, gross), flux| (net + flux, gross + flux.abs()));
+            if net.abs() > 0.01 * gross {
+                let place = mesh.describe_point(mesh.centres[region.root]);
+                let fault = format!("at t = {} s the inflows bring a net {:.4} m³/s to the closed region around {place}", self.time, -net);
+                return Err(Error::input(&case.path, format!("{fault}. Give it an `outflow` or an `atmosphere` boundary")));
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes the initial velocity fit the boundaries, then finds the pressure that goes with it.
+    pub(super) fn start(&mut self) {
+        self.state.mix(&self.grid, &self.surface);
+        self.state.mix(&self.grid, &self.surface);
+        self.state.complete_velocity(&self.grid, &self.boundaries);
+        self.momentum.prepare(&self.grid, &self.boundaries, &mut self.state, 0.0);
+
+        // Over an instant, finite forces do nothing and the pressure is a pure impulse.
+        const INSTANT: f64 = 1e-9;
+        let is_driven = self.boundaries.conditions.iter().any(|condition| matches!(condition, Condition::Given { .. }));
+        if is_driven || self.state.velocity.iter().any(|&velocity| velocity != Vec3A::ZERO) {
+            for _ in 0..ROUNDS {
+                self.state.flux.fill(0.0);
+                self.correct_pressure(INSTANT, Activity::default());
+            }
+            self.update_velocity(INSTANT);
+            self.state.acceleration.fill(Vec3A::ZERO);
+            self.state.velocity_rate.fill(Vec3A::ZERO);
+            self.state.pressure.fill(0.0);
+            self.state.complete_velocity(&self.grid, &self.boundaries);
+        }
+        self.surface.carry_with(&self.grid.mesh, &self.state.flux);
+        self.state.mix(&self.grid, &self.surface);
+        self.pace = self.pacer.measure(&self.grid, &self.state, &self.surface.fraction);
+
+        // A trial step, of which only the pressure and acceleration are kept.
+        let (flux, step) = (self.state.flux.clone(), f64::from(0.5 / self.pace.water_rate.value.max(self.pace.air_rate.value)).min(0.01));
+        self.momentum.prepare(&self.grid, &self.boundaries, &mut self.state, step);
+        for _ in 0..ROUNDS {
+            self.momentum.predict(&self.grid, &self.state, &mut self.matrix, step);
+            self.correct_pressure(step, self.pace.activity);
+            self.state.flux.copy_from_slice(&flux);
+        }
+        self.pressure.gauge_closed_regions(&self.grid, &self.surface.fraction, &mut self.state.pressure);
+        self.pressure.iterations = 0;
+    }
+}

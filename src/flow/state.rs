@@ -1,0 +1,124 @@
+//! The flow's fields.
+
+use crate::boundary::{Boundaries, Condition};
+use crate::case::Fluid;
+use crate::fv::{Carrier, FaceFlow, Grid, Mixture};
+use crate::parallel;
+use crate::surface::Surface;
+use glam::{DVec3, Mat3A, Vec3A};
+
+pub struct State {
+    /// Small increments would be lost on a single-precision sum, so they are added up here.
+    pub precise_velocity: Vec<DVec3>,
+    /// With boundary slots.
+    pub velocity: Vec<Vec3A>,
+    pub velocity_gradient: Vec<Mat3A>,
+    /// The last step's change in velocity, per second.
+    pub velocity_rate: Vec<Vec3A>,
+    /// From pressure and gravity together.
+    pub acceleration: Vec<Vec3A>,
+    pub pressure: Vec<f64>,
+    /// In m³/s, from each face's owner to its neighbour.
+    pub flux: Vec<f64>,
+    /// A boundary slot repeats its cell.
+    pub mixture: Vec<Mixture>,
+    pub faces: Vec<FaceFlow>,
+    /// For each boundary face that is a wall, τ / (ρ u) in m/s, if a wall law has set it.
+    pub wall_friction: Vec<Option<f32>>,
+    pub water: Fluid,
+    pub air: Fluid,
+}
+
+/// The neighbour's share in a face value that is weighted by mass.
+#[inline(always)]
+pub fn mass_weight(weight: f32, owner_density: f32, neighbour_density: f32) -> f32 {
+    weight * neighbour_density / (owner_density + weight * (neighbour_density - owner_density))
+}
+
+impl State {
+    pub fn new(grid: &Grid, (water, air): (Fluid, Fluid), velocity: impl Fn(DVec3) -> DVec3 + Sync) -> Self {
+        let mesh = &grid.mesh;
+        let precise_velocity = parallel::collect(mesh.cells(), |cell| velocity(mesh.centres[cell]));
+        Self {
+            velocity: parallel::collect(mesh.slots(), |slot| precise_velocity.get(slot).map_or(Vec3A::ZERO, DVec3::as_vec3a)),
+            precise_velocity,
+            velocity_gradient: vec![Mat3A::ZERO; mesh.cells()],
+            velocity_rate: vec![Vec3A::ZERO; mesh.cells()],
+            acceleration: vec![Vec3A::ZERO; mesh.cells()],
+            pressure: vec![0.0; mesh.cells()],
+            flux: vec![0.0; mesh.faces()],
+            mixture: vec![Mixture::default(); mesh.slots()],
+            faces: vec![FaceFlow::default(); mesh.faces()],
+            wall_friction: vec![None; mesh.faces() - mesh.interior_faces],
+            water,
+            air,
+        }
+    }
+
+    pub fn carrier<'a>(&'a self, grid: &'a Grid, step: f64) -> Carrier<'a> {
+        Carrier { grid, mixture: &self.mixture, faces: &self.faces, step: step as f32 }
+    }
+
+    pub fn density_of(&self, fraction: f64) -> f64 {
+        self.air.density + fraction * (self.water.density - self.air.density)
+    }
+
+    /// Takes in new fractions, and the mass flux that brought them about.
+    pub fn mix(&mut self, grid: &Grid, surface: &Surface) {
+        let (mesh, water, air) = (&*grid.mesh, self.water, self.air);
+        let (cells, slots) = self.mixture.split_at_mut(mesh.cells());
+        parallel::each(mesh.cells(), &mut *cells, |cell, mixture| {
+            let mean = |water: f64, air: f64| (air + surface.fraction[cell] * (water - air)) as f32;
+            mixture.old_density = mixture.density;
+            (mixture.density, mixture.viscosity) = (mean(water.density, air.density), mean(water.viscosity, air.viscosity));
+        });
+        parallel::fill(slots, |index| cells[mesh.sides(mesh.interior_faces + index).0]);
+        let (mixture, flux) = (&self.mixture[..], &self.flux[..]);
+        parallel::fill(&mut self.faces, |face| {
+            let (owner, neighbour) = mesh.sides(face);
+            let (near, far) = (mixture[owner], mixture[neighbour]);
+            let harmonic = |a: f32, b: f32| 2.0 * a * b / (a + b + f32::MIN_POSITIVE);
+            FaceFlow {
+                mass_flux: (air.density * flux[face] + (water.density - air.density) * surface.water_flux[face]) as f32,
+                viscosity: harmonic(near.viscosity, far.viscosity),
+                density: harmonic(near.lasting_density(), far.lasting_density()),
+            }
+        });
+    }
+
+    /// The velocity at an interior face, weighted by mass.
+    #[inline(always)]
+    pub fn face_velocity(&self, grid: &Grid, face: usize) -> Vec3A {
+        let (owner, neighbour) = grid.mesh.sides(face);
+        let weight = mass_weight(grid.faces[face].weight(), self.mixture[owner].density, self.mixture[neighbour].density);
+        self.velocity[owner].lerp(self.velocity[neighbour], weight)
+    }
+
+    /// Brings the velocity's boundary slots and gradient up to date with its cells.
+    pub fn complete_velocity(&mut self, grid: &Grid, boundaries: &Boundaries) {
+        let mesh = &*grid.mesh;
+        let (cells, slots) = self.velocity.split_at_mut(mesh.cells());
+        parallel::fill(slots, |index| {
+            let face = mesh.interior_faces + index;
+            let (inside, area) = (cells[mesh.sides(face).0], grid.faces[face].area());
+            match boundaries.conditions[index] {
+                Condition::Wall { velocity, .. } | Condition::Given { velocity, .. } => velocity,
+                Condition::Slip => inside.reject_from(area),
+                Condition::Open { .. } if self.flux[face] >= 0.0 => inside,
+                Condition::Open { .. } => area * (self.flux[face] as f32 / area.length_squared()),
+            }
+        });
+        let mixture = &self.mixture[..];
+        grid.gradients(&self.velocity, |slot| mixture[slot].density, &mut self.velocity_gradient);
+    }
+
+    /// τ / u on a wall face, in kg/(m² s).
+    #[inline(always)]
+    pub fn wall_drag(&self, grid: &Grid, face: usize) -> f32 {
+        let mixture = self.mixture[grid.mesh.sides(face).0];
+        match self.wall_friction[face - grid.mesh.interior_faces] {
+            Some(friction) => mixture.lasting_density() * friction,
+            None => mixture.viscosity * grid.faces[face].span().length_recip(),
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Gradients from a cell's face neighbours. Both kinds are exact for linear fields on any mesh.
+
+use super::grid::Face;
+use crate::case::GradientScheme;
+use crate::linalg::Value;
+use crate::mesh::Mesh;
+use crate::parallel::{self, Rows};
+use glam::{DMat3, DVec3, Mat3A, Vec3A};
+use std::ops::Add;
+
+/// A number or vector that can be differentiated.
+pub trait Quantity: Value {
+    type Gradient: Copy + Send + Sync + Add<Output = Self::Gradient>;
+    const ZERO_GRADIENT: Self::Gradient;
+
+    fn outer(self, direction: Vec3A) -> Self::Gradient;
+    fn inner(self, other: Self) -> f32;
+}
+
+impl Quantity for f32 {
+    type Gradient = Vec3A;
+    const ZERO_GRADIENT: Vec3A = Vec3A::ZERO;
+
+    #[inline(always)]
+    fn outer(self, direction: Vec3A) -> Vec3A {
+        direction * self
+    }
+
+    #[inline(always)]
+    fn inner(self, other: f32) -> f32 {
+        self * other
+    }
+}
+
+impl Quantity for Vec3A {
+    /// Column j is the derivative along axis j.
+    type Gradient = Mat3A;
+    const ZERO_GRADIENT: Mat3A = Mat3A::ZERO;
+
+    #[inline(always)]
+    fn outer(self, direction: Vec3A) -> Mat3A {
+        Mat3A::from_cols(self * direction.x, self * direction.y, self * direction.z)
+    }
+
+    #[inline(always)]
+    fn inner(self, other: Vec3A) -> f32 {
+        self.dot(other)
+    }
+}
+
+/// Σ w ⊗ d over `(w, d)` pairs. Its inverse turns the weights w into ones that are exact for a linear
+/// field sampled at the offsets d. In 2D the unused axis gets `filler`.
+pub(super) fn moment(dimension: usize, filler: f64, pairs: impl Iterator<Item = (DVec3, DVec3)>) -> DMat3 {
+    let start = DMat3::from_diagonal(if dimension == 2 { DVec3::Z * filler } else { DVec3::ZERO });
+    pairs.fold(start, |sum, (weight, d)| sum + DMat3::from_cols(weight * d.x, weight * d.y, weight * d.z))
+}
+
+/// Green-Gauss takes each face value by interpolation along the span plus the cell's own gradient times
+/// the skew, and solves for that gradient. Least squares weights by the inverse square of distance, and
+/// also serves where a cell is so skewed that the Green-Gauss system is near singular.
+pub(super) fn weights(mesh: &Mesh, faces: &[Face], scheme: GradientScheme) -> Vec<Vec3A> {
+    let mut weights = vec![Vec3A::ZERO; mesh.links.items().len()];
+    parallel::each(mesh.cells(), Rows::new(mesh.links.starts(), &mut weights), |cell, weights| {
+        let pairs = |gauss: bool| {
+            mesh.links[cell].iter().map(move |&link| {
+                let (span, share) = faces[link.face()].seen_from(link);
+                let area = mesh.face_areas[link.face()] * f64::from(link.sign() * share) / mesh.volumes[cell];
+                let span = span.as_dvec3();
+                (if gauss { area } else { span / span.length_squared() }, span)
+            })
+        };
+        let gauss = scheme != GradientScheme::LeastSquares && moment(mesh.dimension, 1.0, pairs(true)).determinant() > 0.2;
+        let inverse = moment(mesh.dimension, 1.0, pairs(gauss)).inverse();
+        for (weight, (raw, _)) in weights.iter_mut().zip(pairs(gauss)) {
+            *weight = (inverse * raw).as_vec3a();
+        }
+    });
+    weights
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::Grid;
+    use super::*;
+    use crate::mesh::{Shape, generate};
+    use std::sync::Arc;
+
+    #[test]
+    fn every_scheme_is_exact_for_a_linear_field_on_every_distorted_shape() {
+        use GradientScheme::*;
+        for shape in Shape::ALL {
+            let mesh = Arc::new(generate::block(shape, [4, 5, 3], DVec3::new(1.0, 0.7, 0.5), 0.2));
+            let slope = DVec3::new(2.0, -3.0, if mesh.dimension == 3 { 0.5 } else { 0.0 });
+            for scheme in [GreenGaussCell, GreenGaussNode, LeastSquares] {
+                let grid = Grid::new(mesh.clone(), scheme);
+                let feet = (mesh.interior_faces..mesh.faces())
+                    .map(|face| mesh.centres[mesh.sides(face).0] + grid.faces[face].span().as_dvec3());
+                let values: Vec<f32> = mesh.centres.iter().copied().chain(feet).map(|point| point.dot(slope) as f32).collect();
+                let mut gradients = vec![Vec3A::ZERO; mesh.cells()];
+                grid.gradients(&values, |_| 1.0, &mut gradients);
+                let worst = gradients.iter().map(|gradient| gradient.as_dvec3().distance(slope)).fold(0.0, f64::max);
+                assert!(worst < 1e-4, "{shape:?}, {scheme:?}: {worst}");
+            }
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! Finite-volume operators: face metrics, gradients, convection and a general transport equation.
+//!
+//! These work in single precision, on differences and increments. What must balance to round-off
+//! (fluxes, fractions, pressure, the accumulated velocity) is kept in double precision elsewhere.
+
+mod convection;
+mod gradient;
+mod grid;
+mod node_gradient;
+mod transport;
+
+pub use convection::{diffusion_share, face_offset};
+pub use gradient::Quantity;
+pub use grid::Grid;
+pub use transport::{Carrier, FaceFlow, Mixture, Source, Transport};

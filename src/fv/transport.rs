@@ -1,0 +1,130 @@
+//! The transport of a positive quantity φ per unit mass:
+//! ∂(ρφ)/∂t + ∇·(ρuφ) = ∇·((μ + ρΓ)∇φ) + ρ(gain − loss φ), by implicit Euler.
+
+use super::{Grid, diffusion_share, face_offset};
+use crate::case::ConvectionScheme;
+use crate::linalg::{self, Matrix};
+use crate::parallel;
+use glam::Vec3A;
+
+/// The fluid in a slot.
+#[derive(Clone, Copy, Default)]
+pub struct Mixture {
+    pub density: f32,
+    /// At the start of the step.
+    pub old_density: f32,
+    /// Dynamic.
+    pub viscosity: f32,
+    /// Kinematic.
+    pub eddy_viscosity: f32,
+}
+
+impl Mixture {
+    /// The density of what stayed in the cell throughout the step. Sources found at the step's start
+    /// act on this, so that one found in air is never applied to water, nor the reverse.
+    #[inline(always)]
+    pub fn lasting_density(&self) -> f32 {
+        self.density.min(self.old_density)
+    }
+}
+
+/// What crosses a face. Viscosity and density are harmonic means, as for layers in series.
+#[derive(Clone, Copy, Default)]
+pub struct FaceFlow {
+    pub mass_flux: f32,
+    pub viscosity: f32,
+    pub density: f32,
+}
+
+/// The flow that carries a quantity through one step.
+#[derive(Clone, Copy)]
+pub struct Carrier<'a> {
+    pub grid: &'a Grid,
+    pub mixture: &'a [Mixture],
+    pub faces: &'a [FaceFlow],
+    pub step: f32,
+}
+
+#[derive(Clone, Copy)]
+pub enum Source {
+    /// Both are positive.
+    Rates { gain: f32, loss: f32 },
+    Fixed(f32),
+}
+
+pub struct Transport {
+    scheme: ConvectionScheme,
+    /// For each face: the diffusion coefficient, and the flux that is left out of the matrix.
+    face_terms: Vec<(f32, f32)>,
+    matrix: Matrix,
+    rhs: Vec<f32>,
+    spare: Vec<f32>,
+}
+
+impl Transport {
+    pub fn new(grid: &Grid, scheme: ConvectionScheme) -> Self {
+        let zeros = || vec![0.0; grid.mesh.cells()];
+        let face_terms = vec![(0.0, 0.0); grid.mesh.faces()];
+        Self { scheme, face_terms, matrix: Matrix::zeros(&grid.pattern), rhs: zeros(), spare: zeros() }
+    }
+
+    pub fn needs_gradients(&self, grid: &Grid) -> bool {
+        grid.needs_corrections() || !matches!(self.scheme, ConvectionScheme::Upwind | ConvectionScheme::PowerLaw)
+    }
+
+    /// Advances `values`, whose boundary slots hold what flows in. Nothing diffuses through a boundary.
+    pub fn advance(
+        &mut self,
+        carrier: Carrier,
+        values: &mut [f32],
+        gradients: &[Vec3A],
+        diffusivity: impl Fn(usize) -> f32 + Sync,
+        source: impl Fn(usize) -> Source + Sync,
+    ) {
+        let Carrier { grid, mixture, faces, step } = carrier;
+        let (mesh, scheme, corrected) = (&*grid.mesh, self.scheme, self.needs_gradients(grid));
+        parallel::fill(&mut self.face_terms[..mesh.interior_faces], |index| {
+            let ((owner, neighbour), face, flow) = (mesh.sides(index), &grid.faces[index], faces[index]);
+            let eddy = diffusivity(owner) + face.weight() * (diffusivity(neighbour) - diffusivity(owner));
+            let viscosity = flow.viscosity + flow.density * eddy;
+            let viscosity = viscosity * diffusion_share(scheme, flow.mass_flux, viscosity * face.conductance());
+            if !corrected {
+                return (viscosity * face.conductance(), 0.0);
+            }
+            let (upwind, sign, reach) =
+                if flow.mass_flux >= 0.0 { (owner, 1.0, face.weight()) } else { (neighbour, -1.0, 1.0 - face.weight()) };
+            let (jump, slope) = (values[neighbour] - values[owner], gradients[upwind].dot(face.span()));
+            let convected = flow.mass_flux * sign * face_offset(scheme, true, jump, slope, reach);
+            let oblique = gradients[owner].lerp(gradients[neighbour], face.weight()).dot(face.oblique_area());
+            (viscosity * face.conductance(), convected - viscosity * oblique)
+        });
+
+        let (cells, face_terms, old) = (mesh.cells(), &self.face_terms[..], &*values);
+        self.matrix.assemble(&grid.pattern, &mut self.rhs[..], |cell, couplings, rhs| {
+            let (gain, loss) = match source(cell) {
+                Source::Rates { gain, loss } => (gain, loss),
+                Source::Fixed(value) => {
+                    couplings.fill(0.0);
+                    *rhs = value;
+                    return 1.0;
+                }
+            };
+            let mass = mixture[cell].lasting_density() * grid.volumes[cell];
+            let inertia = mixture[cell].old_density * grid.volumes[cell] / step;
+            let (mut anchor, mut given, mut deferred) = (inertia + mass * loss, inertia * old[cell] + mass * gain, 0.0);
+            for (link, coupling) in mesh.links[cell].iter().zip(couplings) {
+                let (diffusion, left_out) = face_terms[link.face()];
+                *coupling = diffusion + (-link.sign() * faces[link.face()].mass_flux).max(0.0);
+                deferred -= link.sign() * left_out;
+                if link.other() >= cells {
+                    (anchor, given) = (anchor + *coupling, given + *coupling * old[link.other()]);
+                    *coupling = 0.0;
+                }
+            }
+            // A deferred loss is made proportional to φ, which then stays positive (Patankar 1980).
+            *rhs = given + deferred.max(0.0);
+            anchor + (-deferred).max(0.0) / old[cell]
+        });
+        linalg::relax(&grid.pattern, &self.matrix, &self.rhs, values, &mut self.spare, 1e-2);
+    }
+}

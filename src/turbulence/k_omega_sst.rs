@@ -1,0 +1,105 @@
+//! The k-ω SST model, as in Menter, Kuntz and Langtry (2003).
+
+use super::two_equation::{Closure, Local, Terms};
+use super::wall_law::NearWall;
+
+/// The constants that are blended between the wall (k-ω) and the free stream (k-ε).
+struct Layer {
+    sigma_k: f32,
+    sigma_omega: f32,
+    beta: f32,
+    gamma: f32,
+}
+
+pub struct Sst {
+    a1: f32,
+    beta_star: f32,
+    inner: Layer,
+    outer: Layer,
+}
+
+/// tanh x for x ≥ 0, within 1e-4, by Lambert's continued fraction. The library's is ten times slower.
+#[inline(always)]
+fn tanh(x: f32) -> f32 {
+    let x = x.min(4.97);
+    let square = x * x;
+    x * (135135.0 + square * (17325.0 + square * (378.0 + square))) / (135135.0 + square * (62370.0 + square * (3150.0 + square * 28.0)))
+}
+
+impl Sst {
+    pub fn new(constant: impl Fn(&str) -> f32) -> Self {
+        let layer = |number: u8| {
+            let [sigma_k, sigma_omega, beta, gamma] =
+                ["sigma_k", "sigma_omega", "beta", "gamma"].map(|name| constant(&format!("{name}{number}")));
+            Layer { sigma_k, sigma_omega, beta, gamma }
+        };
+        Self { a1: constant("a1"), beta_star: constant("beta_star"), inner: layer(1), outer: layer(2) }
+    }
+
+    /// The eddies' size over the wall distance, and the measure of the viscous sublayer.
+    #[inline(always)]
+    fn closeness(&self, local: &Local) -> (f32, f32) {
+        let per = (local.scale * local.wall_distance).recip();
+        (local.k.sqrt() * per / self.beta_star, 500.0 * local.viscosity * per / local.wall_distance)
+    }
+}
+
+impl Closure for Sst {
+    const SCALE_NAME: &'static str = "omega";
+    const BLENDS: bool = true;
+
+    #[inline(always)]
+    fn scale_for(&self, k: f32, length: f32) -> f32 {
+        k.sqrt() / (self.wall_velocity_ratio() * length)
+    }
+
+    #[inline(always)]
+    fn scale_at_wall(&self, _: f32, wall: &NearWall) -> f32 {
+        let viscous = 6.0 * wall.viscosity / (self.inner.beta * wall.distance.powi(2));
+        viscous.hypot(wall.scale / (self.beta_star.sqrt() * wall.mixing_length))
+    }
+
+    #[inline(always)]
+    fn terms(&self, local: &Local) -> Terms {
+        let (omega, (turbulent, viscous)) = (local.scale, self.closeness(local));
+        let cross = 2.0 * self.outer.sigma_omega * local.gradients_product / omega;
+        let free_stream = 4.0 * self.outer.sigma_omega * local.k / (cross.max(1e-10) * local.wall_distance.powi(2));
+        let f1 = tanh(turbulent.max(viscous).min(free_stream).powi(4));
+        let blend = |of: fn(&Layer) -> f32| of(&self.outer) + f1 * (of(&self.inner) - of(&self.outer));
+        let strain = local.strain.min(10.0 * self.beta_star * local.k * omega / local.eddy_viscosity);
+        let cross = (1.0 - f1) * cross;
+        // The destruction βω² is linearised about the old ω, which keeps it stable at any step.
+        let destruction = blend(|layer| layer.beta) * omega;
+        Terms {
+            production: local.eddy_viscosity * strain,
+            k_loss: self.beta_star * omega,
+            scale_gain: blend(|layer| layer.gamma) * strain + destruction * omega + cross.max(0.0),
+            scale_loss: 2.0 * destruction + (-cross).max(0.0) / omega,
+            k_diffusivity: blend(|layer| layer.sigma_k) * local.eddy_viscosity,
+            scale_diffusivity: blend(|layer| layer.sigma_omega) * local.eddy_viscosity,
+        }
+    }
+
+    #[inline(always)]
+    fn eddy_viscosity(&self, local: &Local) -> f32 {
+        let (turbulent, viscous) = self.closeness(local);
+        let f2 = tanh((2.0 * turbulent).max(viscous).powi(2));
+        let under_waves = self.inner.beta / (self.beta_star * self.inner.gamma) * local.irrotational;
+        local.k / (local.scale * under_waves.max(1.0)).max(f2 * local.strain.sqrt() / self.a1)
+    }
+
+    #[inline(always)]
+    fn wall_velocity_ratio(&self) -> f32 {
+        self.beta_star.sqrt().sqrt()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_fast_tanh_is_close_and_never_above_one() {
+        for x in (0..2000).map(|n| n as f32 * 0.01) {
+            assert!((super::tanh(x) - x.tanh()).abs() < 1e-4 && super::tanh(x) <= 1.0, "{x}");
+        }
+    }
+}

@@ -1,0 +1,237 @@
+//! What all two-equation models share: transport of the energy k and a scale (ε or ω), walls, inflows,
+//! and the free surface. A model supplies only its [`Closure`].
+//!
+//! Two things keep false eddy viscosity from the surface. Stable layering destroys energy at the rate
+//! ν_t N²/0.85 (Devolder, Rauwoens and Troch 2017), and the eddy viscosity is limited where strain far
+//! exceeds rotation, as under waves (Larsen and Fuhrman 2018).
+
+use super::Model;
+use super::wall_distance::wall_distances;
+use super::wall_law::NearWall;
+use crate::boundary::{Boundaries, Condition};
+use crate::case::{Case, SurfaceModel};
+use crate::flow::State;
+use crate::fv::{Grid, Source, Transport};
+use crate::parallel;
+use glam::Vec3A;
+
+const BUOYANCY_PRANDTL: f32 = 0.85;
+/// Larsen and Fuhrman's λ₂.
+const WAVE_LIMITER: f32 = 0.05;
+/// The energy of fluid at rest, in m²/s², and the size of its eddies: ν_t is a twentieth of water's ν.
+const CALM: (f32, f32) = (1e-8, 1e-3);
+const LEAST_ENERGY: f32 = 1e-14;
+
+/// One cell, as a closure sees it.
+pub struct Local {
+    pub k: f32,
+    pub scale: f32,
+    /// Both kinematic.
+    pub viscosity: f32,
+    pub eddy_viscosity: f32,
+    /// S² = 2 S_ij S_ij.
+    pub strain: f32,
+    /// λ₂ S²/Ω² where there is a free surface, else zero.
+    pub irrotational: f32,
+    /// These two are zero unless the closure `BLENDS`.
+    pub wall_distance: f32,
+    pub gradients_product: f32,
+}
+
+/// Dk/Dt = production − k_loss k, and likewise for the scale.
+#[derive(Clone, Copy, Default)]
+pub struct Terms {
+    pub production: f32,
+    pub k_loss: f32,
+    pub scale_gain: f32,
+    pub scale_loss: f32,
+    /// Turbulent diffusivities.
+    pub k_diffusivity: f32,
+    pub scale_diffusivity: f32,
+}
+
+pub trait Closure: Send + Sync {
+    const SCALE_NAME: &'static str;
+    /// Whether it needs the wall distance and ∇k · ∇scale.
+    const BLENDS: bool;
+
+    /// The scale that goes with a mixing length.
+    fn scale_for(&self, k: f32, length: f32) -> f32;
+    fn scale_at_wall(&self, k: f32, wall: &NearWall) -> f32;
+    fn terms(&self, local: &Local) -> Terms;
+    fn eddy_viscosity(&self, local: &Local) -> f32;
+    /// u*/√k in a logarithmic layer.
+    fn wall_velocity_ratio(&self) -> f32;
+}
+
+/// What one wall face asks of its cell.
+#[derive(Clone, Copy, Default)]
+struct WallValues {
+    area: f32,
+    production: f32,
+    scale: f32,
+}
+
+pub struct TwoEquation<C> {
+    closure: C,
+    /// Both have boundary slots.
+    k: Vec<f32>,
+    scale: Vec<f32>,
+    k_gradient: Vec<Vec3A>,
+    scale_gradient: Vec<Vec3A>,
+    wall_distances: Vec<f32>,
+    walls: Vec<WallValues>,
+    terms: Vec<Terms>,
+    transport: Transport,
+    /// Zero without a free surface.
+    gravity: Vec3A,
+    has_surface: bool,
+    /// No eddy is larger than the mesh.
+    largest_eddy: f32,
+}
+
+impl<C: Closure> TwoEquation<C> {
+    pub fn new(closure: C, (case, grid, boundaries): (&Case, &Grid, &Boundaries), state: &mut State) -> Self {
+        let mesh = &grid.mesh;
+        let transport = Transport::new(grid, case.numerics.turbulence_convection);
+        let gradients = || vec![Vec3A::ZERO; if C::BLENDS || transport.needs_gradients(grid) { mesh.cells() } else { 0 }];
+        let ambient = boundaries.ambient_turbulence();
+        let (k, scale) = state.velocity.iter().map(|velocity| stirred(&closure, velocity.length(), ambient)).unzip();
+        let has_surface = case.surface == SurfaceModel::Vof;
+        let mut model = Self {
+            closure,
+            k,
+            scale,
+            k_gradient: gradients(),
+            scale_gradient: gradients(),
+            wall_distances: if C::BLENDS { wall_distances(mesh, boundaries) } else { Vec::new() },
+            walls: vec![WallValues::default(); boundaries.conditions.len()],
+            terms: vec![Terms::default(); mesh.cells()],
+            transport,
+            gravity: if has_surface { case.gravity.as_vec3a() } else { Vec3A::ZERO },
+            has_surface,
+            largest_eddy: (mesh.extent().1 - mesh.extent().0).length() as f32,
+        };
+        model.update_viscosity(grid, boundaries, state);
+        model
+    }
+
+    #[inline(always)]
+    fn local(&self, state: &State, fluid: &crate::fv::Mixture, cell: usize) -> Local {
+        let (gradient, transposed) = (state.velocity_gradient[cell], state.velocity_gradient[cell].transpose());
+        let squared = |m: glam::Mat3A| 0.5 * (m.x_axis * m.x_axis + m.y_axis * m.y_axis + m.z_axis * m.z_axis).element_sum();
+        let (strain, rotation) = (squared(gradient + transposed), squared(gradient - transposed));
+        Local {
+            k: self.k[cell],
+            scale: self.scale[cell],
+            viscosity: fluid.viscosity / fluid.density,
+            eddy_viscosity: fluid.eddy_viscosity,
+            strain,
+            irrotational: if self.has_surface { WAVE_LIMITER * strain / (rotation + 1e-6 * strain + 1e-20) } else { 0.0 },
+            wall_distance: if C::BLENDS { self.wall_distances[cell] } else { 0.0 },
+            gradients_product: if C::BLENDS { self.k_gradient[cell].dot(self.scale_gradient[cell]) } else { 0.0 },
+        }
+    }
+
+    /// Sets what flows in; every other boundary slot repeats its cell.
+    fn fill_slots(&mut self, grid: &Grid, boundaries: &Boundaries, state: &State) {
+        let mesh = &*grid.mesh;
+        for (index, patch) in mesh.patches.iter().enumerate() {
+            let turbulence = boundaries.turbulence(index);
+            for face in patch.faces.clone() {
+                let (cell, slot) = mesh.sides(face);
+                (self.k[slot], self.scale[slot]) = if state.flux[face] < 0.0 {
+                    stirred(&self.closure, state.velocity[slot].length(), turbulence)
+                } else {
+                    (self.k[cell], self.scale[cell])
+                };
+            }
+        }
+    }
+
+    /// A cell at a wall takes its production and scale from the wall law, marked by a negative loss.
+    fn find_terms(&mut self, grid: &Grid, state: &State) {
+        let (mesh, mut terms) = (&*grid.mesh, std::mem::take(&mut self.terms));
+        parallel::fill(&mut terms, |cell| {
+            let fluid = &state.mixture[cell];
+            let (mut wall, mut layering) = (WallValues::default(), Vec3A::ZERO);
+            for (link, weight) in grid.weighted_links(cell) {
+                layering += weight * (state.mixture[link.other()].density - fluid.density);
+                if let Some(face) = self.walls.get(link.other().wrapping_sub(mesh.cells())) {
+                    wall.area += face.area;
+                    wall.production += face.area * face.production;
+                    wall.scale += face.area * face.scale;
+                }
+            }
+            let mut local = self.local(state, fluid, cell);
+            if wall.area > 0.0 {
+                local.scale = wall.scale / wall.area;
+            }
+            let mut terms = self.closure.terms(&local);
+            if wall.area > 0.0 {
+                (terms.production, terms.scale_gain, terms.scale_loss) = (wall.production / wall.area, local.scale, -1.0);
+            }
+            let buoyancy = self.gravity.dot(layering).max(0.0) / fluid.density;
+            terms.k_loss += local.eddy_viscosity * buoyancy / (BUOYANCY_PRANDTL * local.k);
+            terms
+        });
+        self.terms = terms;
+    }
+
+    fn update_viscosity(&mut self, grid: &Grid, boundaries: &Boundaries, state: &mut State) {
+        let mesh = &*grid.mesh;
+        parallel::each(mesh.cells(), (&mut self.k[..], &mut self.scale[..]), |_, (k, scale)| {
+            *k = k.max(LEAST_ENERGY);
+            *scale = scale.max(self.closure.scale_for(*k, self.largest_eddy));
+        });
+        let mut mixture = std::mem::take(&mut state.mixture);
+        parallel::each(mesh.cells(), &mut mixture[..], |cell, fluid| {
+            fluid.eddy_viscosity = self.closure.eddy_viscosity(&self.local(state, fluid, cell));
+        });
+        let (cells, slots) = mixture.split_at_mut(mesh.cells());
+        let outputs = (slots, &mut state.wall_friction[..], &mut self.walls[..]);
+        parallel::each(boundaries.conditions.len(), outputs, |index, (slot, friction, values)| {
+            let (face, cell) = (&grid.faces[mesh.interior_faces + index], mesh.sides(mesh.interior_faces + index).0);
+            *slot = cells[cell];
+            let Condition::Wall { velocity, roughness } = boundaries.conditions[index] else { return };
+            let (k, viscosity) = (self.k[cell], slot.viscosity / slot.density);
+            let wall = NearWall::new(face.span().length(), roughness, viscosity, self.closure.wall_velocity_ratio() * k.sqrt());
+            let speed = (state.velocity[cell] - velocity).reject_from(face.area()).length();
+            *friction = Some(wall.friction);
+            *values = WallValues { area: face.area().length(), production: wall.production(speed), scale: self.closure.scale_at_wall(k, &wall) };
+        });
+        state.mixture = mixture;
+    }
+}
+
+/// The energy and scale of a stream with this speed, and this intensity and length of turbulence.
+fn stirred(closure: &impl Closure, speed: f32, (intensity, length): (f32, f32)) -> (f32, f32) {
+    let k = 1.5 * (intensity * speed).powi(2);
+    let (k, length) = if k > CALM.0 { (k, length) } else { CALM };
+    (k, closure.scale_for(k, length))
+}
+
+impl<C: Closure> Model for TwoEquation<C> {
+    fn advance(&mut self, grid: &Grid, boundaries: &Boundaries, state: &mut State, step: f64) {
+        self.fill_slots(grid, boundaries, state);
+        if !self.k_gradient.is_empty() {
+            let density = |slot: usize| state.mixture[slot].old_density;
+            grid.gradients(&self.k, density, &mut self.k_gradient);
+            grid.gradients(&self.scale, density, &mut self.scale_gradient);
+        }
+        self.find_terms(grid, state);
+        let (carrier, terms) = (state.carrier(grid, step), &self.terms[..]);
+        let scale_source = |cell: usize| match terms[cell] {
+            Terms { scale_gain, scale_loss, .. } if scale_loss < 0.0 => Source::Fixed(scale_gain),
+            Terms { scale_gain, scale_loss, .. } => Source::Rates { gain: scale_gain, loss: scale_loss },
+        };
+        self.transport.advance(carrier, &mut self.scale, &self.scale_gradient, |cell| terms[cell].scale_diffusivity, scale_source);
+        let k_source = |cell: usize| Source::Rates { gain: terms[cell].production, loss: terms[cell].k_loss };
+        self.transport.advance(carrier, &mut self.k, &self.k_gradient, |cell| terms[cell].k_diffusivity, k_source);
+        self.update_viscosity(grid, boundaries, state);
+    }
+
+    fn fields(&self) -> Vec<(&'static str, &[f32])> {
+        vec![("k", &self.k), (C::SCALE_NAME, &self.scale)]
+    }
+}

@@ -1,0 +1,73 @@
+//! One law of the wall, for any y⁺ and any sand-grain roughness.
+//!
+//! The logarithmic law is u⁺ = ln(1 + y/y₀)/κ, with y₀ = ν/(E u*) + kₛ/30 as in Colebrook (1939). The
+//! 1 keeps it sound when the grains are taller than the first cell. Its friction is blended with the
+//! viscous sublayer's in the fourth power (Menter, Ferreira, Esch and Konno 2003).
+
+pub const KAPPA: f32 = 0.41;
+/// u⁺ = ln(y⁺)/κ + 5.2 on a smooth wall.
+const E: f32 = 8.43;
+
+/// A cell's centroid, as seen from one wall face.
+#[derive(Clone, Copy)]
+pub struct NearWall {
+    pub distance: f32,
+    /// Kinematic.
+    pub viscosity: f32,
+    /// The velocity scale u*, from the turbulent energy (Launder and Spalding 1974).
+    pub scale: f32,
+    /// κ (y + y₀).
+    pub mixing_length: f32,
+    /// τ / (ρ u).
+    pub friction: f32,
+    /// 0 in the viscous sublayer, 1 in the logarithmic layer.
+    pub turbulent_share: f32,
+}
+
+impl NearWall {
+    #[inline(always)]
+    pub fn new(distance: f32, roughness: f32, viscosity: f32, scale: f32) -> Self {
+        let origin = viscosity / (E * scale) + roughness / 30.0;
+        let (viscous, logarithmic) = (viscosity / distance, KAPPA * scale / (distance / origin).ln_1p());
+        let larger = viscous.max(logarithmic);
+        let (viscous, logarithmic) = ((viscous / larger).powi(4), (logarithmic / larger).powi(4));
+        Self {
+            distance,
+            viscosity,
+            scale,
+            mixing_length: KAPPA * (distance + origin),
+            friction: larger * (viscous + logarithmic).sqrt().sqrt(),
+            turbulent_share: logarithmic / (viscous + logarithmic),
+        }
+    }
+
+    /// The production of turbulent energy, for a cell that slips past the wall at `speed`.
+    #[inline(always)]
+    pub fn production(&self, speed: f32) -> f32 {
+        self.turbulent_share * self.friction * speed * self.scale / self.mixing_length
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// u⁺ at y⁺, in wall units.
+    fn velocity(y: f32, roughness: f32) -> f32 {
+        NearWall::new(y, roughness, 1.0, 1.0).friction.recip()
+    }
+
+    #[test]
+    fn the_law_meets_its_three_limits() {
+        assert!((velocity(1.0, 0.0) - 1.0).abs() < 1e-3);
+        assert!((velocity(300.0, 0.0) / (300f32.ln() / 0.41 + 5.2) - 1.0).abs() < 2e-3);
+        // Nikuradse's fully rough wall.
+        assert!((velocity(5000.0, 1000.0) / (5f32.ln() / 0.41 + 8.5) - 1.0).abs() < 0.02);
+    }
+
+    #[test]
+    fn grains_taller_than_the_cell_only_add_friction() {
+        let speeds = [0.0, 10.0, 100.0, 1e3, 1e4, 1e5].map(|roughness| velocity(50.0, roughness));
+        assert!(speeds.windows(2).all(|pair| pair[0] > pair[1] && pair[1] > 0.0), "{speeds:?}");
+    }
+}
