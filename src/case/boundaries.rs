@@ -22,6 +22,9 @@ const TYPES: &[(&str, Read)] = &[
 const FARTHEST_ABOVE: f64 = 100.0;
 const FARTHEST_BELOW: f64 = 10.0;
 
+const ONLY_A_WALL: &str = "this group has faces inside the fluid, where it can only be a thin wall; give it \
+                           `type: wall`, or leave those faces out";
+
 /// Where one boundary is.
 struct Site<'a> {
     setting: &'a Setting<'a>,
@@ -47,7 +50,11 @@ pub fn read(entry: Entry, setting: &Setting, inner_groups: &[String]) -> Result<
         let patch = setting.mesh.zip(index).map(|(mesh, index)| (mesh, &mesh.patches[index]));
         let mut entry = entry.shorthand("type");
         let read = entry.peek("type")?.planned(&["periodic"]).choice(TYPES)?;
-        found.push((index, name, read(entry, &Site { setting, patch })?));
+        let boundary = read(entry, &Site { setting, patch })?;
+        if inner_groups.contains(&name) && !matches!(boundary, Boundary::Wall { .. }) {
+            return Err(place.error(ONLY_A_WALL));
+        }
+        found.push((index, name, boundary));
     }
     if let Some(mesh) = setting.mesh {
         let lacks = |&(index, _): &(usize, &Patch)| found.iter().all(|entry| entry.0 != Some(index));
@@ -76,11 +83,12 @@ fn find_patch(place: &Place, name: &str, mesh: &Mesh, inner_groups: &[String]) -
         return Ok(index);
     }
     if inner_groups.iter().any(|group| group == name) {
-        return Err(place.error(
-            "this group lies inside the fluid, where it can only be a thin wall; give it `type: wall` or leave it out",
-        ));
+        return Err(place.error(ONLY_A_WALL));
     }
-    let mut alike = (0..names.len()).filter(|&index| names[index].to_lowercase() == name.to_lowercase());
+    // Thin walls were opened by their exact names.
+    let is_alike =
+        |patch: &str| patch.to_lowercase() == name.to_lowercase() && !inner_groups.iter().any(|g| g == patch);
+    let mut alike = (0..names.len()).filter(|&index| is_alike(names[index]));
     if let (Some(index), None) = (alike.next(), alike.next()) {
         return Ok(index);
     }

@@ -7,11 +7,14 @@ mod defaults;
 mod document;
 mod draft;
 mod entry;
+mod expression;
 mod formula;
 mod initial;
 mod monitors;
 mod physics;
 mod setting;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod yaml;
 

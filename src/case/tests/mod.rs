@@ -1,0 +1,192 @@
+//! Cases read whole, on a box 2 m long, 1 m high and, in 3D, 1 m wide.
+
+mod mangled;
+mod mistakes;
+
+use super::*;
+use crate::error::Result;
+use crate::mesh::{Loaded, Shape, generate};
+use std::fs;
+use std::path::Path;
+
+const FORMAT_1: &str = include_str!("../../../tests/fixtures/cases/format-1.yaml");
+
+const FLUME: &str = "\
+mesh: box.msh
+boundaries:
+  xmin: {type: inflow, discharge: 0.05}
+  xmax: {type: outflow}
+  ymax: {type: atmosphere}
+  ymin: {type: wall, roughness: 0.0005}
+initial: {level: 0.2}
+time: {end: steady}
+output:
+  gauges: {upstream: [0.5]}
+";
+
+struct Bench {
+    folder: tempfile::TempDir,
+    loaded: Loaded,
+}
+
+impl Bench {
+    fn new(shape: Shape) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        // The mesh is handed over ready-made, so its files need only exist.
+        ["box.msh", "box.geo"].iter().for_each(|name| fs::write(folder.path().join(name), "").unwrap());
+        let mesh = generate::block(shape, [4, 2, 2], DVec3::new(2.0, 1.0, 1.0), 0.0);
+        Self { folder, loaded: Loaded { mesh, warnings: vec![], problems: vec![], inner_groups: vec![] } }
+    }
+
+    fn flat() -> Self {
+        Self::new(Shape::Quadrilateral)
+    }
+
+    fn draft(&self, text: impl AsRef<[u8]>, overrides: &[&str]) -> Result<Draft> {
+        let path = self.folder.path().join("case.yaml");
+        fs::write(&path, text).unwrap();
+        Draft::read(&path, &overrides.iter().map(|&text| text.to_owned()).collect::<Vec<_>>())
+    }
+
+    fn read(&self, text: impl AsRef<[u8]>, overrides: &[&str]) -> Result<(Case, Vec<String>)> {
+        self.draft(text, overrides)?.resolve(&self.loaded)
+    }
+
+    fn case(&self, text: impl AsRef<[u8]>, overrides: &[&str]) -> Case {
+        self.read(text, overrides).unwrap().0
+    }
+}
+
+#[test]
+fn a_short_case_gets_the_defaults() {
+    let bench = Bench::flat();
+    let draft = bench.draft(FLUME, &[]).unwrap();
+    assert_eq!(draft.wall_names(), ["ymin"]);
+    assert_eq!(draft.mesh_source().file, bench.folder.path().join("box.msh"));
+    assert_eq!(draft.mesh_source().scale, None);
+    let (case, warnings) = draft.resolve(&bench.loaded).unwrap();
+    assert_eq!(warnings, [""; 0]);
+    assert_eq!(case.gravity, DVec3::new(0.0, -9.81, 0.0));
+    assert_eq!(case.turbulence.constant("beta_star"), 0.09);
+    assert_eq!(case.output.gauges, [("upstream".to_owned(), DVec3::new(0.5, 0.0, 0.0))]);
+    assert_eq!(case.numerics.time_order, 1);
+    assert_eq!(bench.case(FLUME, &["time.end=2"]).numerics.time_order, 2);
+}
+
+#[test]
+fn format_1_keeps_its_meaning() {
+    let bench = Bench::new(Shape::Hexahedron);
+    let (case, warnings) = bench.read(FORMAT_1, &[]).unwrap();
+    assert_eq!(warnings, [""; 0]);
+    let boundary =
+        |name| &case.boundaries[bench.loaded.mesh.patches.iter().position(|p| p.name == name).unwrap()];
+    assert!(matches!(
+        boundary("xmin"),
+        Boundary::Inflow {
+            supply: Supply::Discharge { discharge: 0.05, level: Some(0.3) },
+            turbulence: InflowTurbulence { intensity: 0.1, length: Some(0.02) }
+        }
+    ));
+    assert!(matches!(boundary("xmax"), Boundary::Outflow { level: Some(0.25) }));
+    assert!(matches!(boundary("zmax"), Boundary::Atmosphere));
+    assert!(matches!(boundary("zmin"), Boundary::Wall { roughness: 0.0005, .. }));
+    let Boundary::Inflow { supply: Supply::Velocity { velocity, .. }, .. } = boundary("ymax") else {
+        panic!()
+    };
+    assert_eq!(velocity.at(DVec3::ZERO, 0.5), DVec3::new(0.0, -0.05, 0.0));
+    assert_eq!(case.turbulence.constants, [("c_mu".to_owned(), 0.09)]);
+    assert_eq!((case.water.viscosity, case.air.density, case.gravity.z), (1e-3, 1.2, -9.8));
+    assert_eq!(case.initial.level.unwrap().at(DVec3::ZERO, 0.0), 0.31);
+    assert!(matches!(case.initial.air[..], [Region::Sphere { radius: 0.05, .. }]));
+    assert_eq!(
+        case.time.end,
+        End::Steady { tolerance: 0.001, max_time: Some(60.0), max_iterations: Some(5000) }
+    );
+    assert_eq!((case.numerics.convection, case.numerics.correctors), (ConvectionScheme::VanLeer, 3));
+    assert_eq!(case.output.gauges[1], ("1.50".to_owned(), DVec3::new(1.5, 0.25, 0.0)));
+    assert_eq!(case.output.probes[0].0, "کف <1>");
+}
+
+#[test]
+fn the_case_as_run_is_the_same_case_from_any_folder() {
+    let conduit =
+        ["surface=none", "boundaries.ymax=symmetry", "initial=null", "output=null", "time.step=1e-3"];
+    let examples: [(_, _, &[&str]); 4] = [
+        (Shape::Hexahedron, FORMAT_1, &[]),
+        (Shape::Triangle, FLUME, &["mesh=box.geo", "mesh.parameters.h=1e-2", "mesh.units=mm"]),
+        (Shape::Triangle, FLUME, &["turbulence=laminar", "boundaries.ymin=wall", "time.end=1"]),
+        (Shape::Triangle, FLUME, &conduit),
+    ];
+    for (shape, text, overrides) in examples {
+        let bench = Bench::new(shape);
+        let first = bench.draft(text, overrides).unwrap();
+        let (case, _) = first.resolve(&bench.loaded).unwrap();
+        let second = Draft::parse(Path::new("elsewhere/case.yaml"), case.to_yaml(), &[]).unwrap();
+        let (again, warnings) = second.resolve(&bench.loaded).unwrap();
+        assert_eq!(first.mesh_source(), second.mesh_source());
+        assert_eq!(warnings, [""; 0]);
+        assert_eq!(format!("{:?}", Case { path: case.path.clone(), ..again }), format!("{case:?}"));
+        assert!(case.to_yaml().contains("linear_solver: "));
+    }
+}
+
+#[test]
+fn a_case_reads_the_same_however_it_was_saved() {
+    let bench = Bench::flat();
+    let windows = format!("\u{feff}{}", FLUME.replace('\n', "\r\n"));
+    let saved = [
+        windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        windows.into_bytes(),
+        [b"# 20 \xb0C\n", FLUME.as_bytes()].concat(),
+        FLUME
+            .replace("type: inflow", "Type: INFLOW")
+            .replace("xmax", "Xmax")
+            .replace("steady", "Steady")
+            .into(),
+    ];
+    let meaning = |case| format!("{:?}", Case { as_run: String::new(), ..case });
+    for bytes in saved {
+        assert_eq!(meaning(bench.case(bytes, &[])), meaning(bench.case(FLUME, &[])));
+    }
+}
+
+#[test]
+fn overrides_change_create_and_remove_keys() {
+    let bench = Bench::flat();
+    let overrides = ["mesh=box.geo", "mesh.parameters.h=0.01", "mesh.parameters.H=2", "mesh.units=cm"];
+    let source = bench.draft(FLUME, &overrides).unwrap().mesh_source();
+    assert_eq!(source.parameters, [("h".to_owned(), 0.01), ("H".to_owned(), 2.0)]);
+    assert_eq!(source.scale, Some(0.01));
+
+    assert_eq!(bench.case(FLUME, &["turbulence.a1=0.3"]).turbulence.constant("a1"), 0.3);
+    let rng = bench.case(FLUME, &["turbulence=rng-k-epsilon", "turbulence.c_mu=0.1"]).turbulence;
+    assert_eq!((rng.constant("c_mu"), rng.constant("c1")), (0.1, 1.42));
+
+    let case =
+        bench.case(FLUME.replace("upstream", "x0.5"), &["output.gauges.x0.5.0=1", "initial.level=null"]);
+    assert_eq!(case.output.gauges[0].1.x, 1.0);
+    assert!(case.initial.level.is_none());
+}
+
+#[test]
+fn gauges_stand_along_gravity() {
+    let case = Bench::flat()
+        .case(FLUME, &["gravity=[9.81, 0]", "initial.level=-1.5", "output.gauges.upstream=0.25"]);
+    assert_eq!(case.output.gauges[0].1, DVec3::new(2.0, 0.25, 0.0));
+}
+
+#[test]
+fn keys_that_do_nothing_are_warned_of() {
+    let examples: [(&[&str], &str); 6] = [
+        (&["turbulence=laminar"], "line 6: boundaries.ymin.roughness: has no effect"),
+        (&["time.end=1", "time.max_time=5"], "time.max_time: has no effect"),
+        (&["time.step=0.1", "time.courant=2"], "time.courant: has no effect"),
+        (&["boundaries.xmax.level=-0.1"], "free outfall"),
+        (&["boundaries.xmax.level=12"], "submerged"),
+        (&["initial.level=1.5"], "starts full"),
+    ];
+    for (overrides, expected) in examples {
+        let (_, warnings) = Bench::flat().read(FLUME, overrides).unwrap();
+        assert!(matches!(&warnings[..], [only] if only.contains(expected)), "{warnings:?}");
+    }
+}
