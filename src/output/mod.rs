@@ -3,6 +3,8 @@
 mod folder;
 pub mod frame;
 mod series;
+#[cfg(test)]
+mod tests;
 mod vtk;
 
 pub use folder::Folder;

@@ -1,18 +1,23 @@
 //! Cells, polygons and faces as VTK's XML files.
+//!
+//! vtkio encodes one array at a time, between tags written here. Handing it a whole file takes
+//! several times the memory and the time, and gives an empty surface a file that VTK refuses.
 
 use super::frame::{Arrays, Values};
 use crate::mesh::{Mesh, Shape};
 use crate::table::Table;
 use glam::DVec3;
 use std::io::{self, Write};
-use vtkio::model::{
-    Attribute, Attributes, ByteOrder, CellType, Cells, DataArray, DataSet, ElementType, IOBuffer,
-    PolyDataPiece, UnstructuredGridPiece, Version, VertexNumbers, Vtk,
-};
-use vtkio::xml::{Compressor, VTKFile};
+use vtkio::model::{ByteOrder, CellType, IOBuffer};
+use vtkio::xml::{Compressor, Data, DataArray, EncodingInfo, ScalarType};
 
-/// Every reader knows zlib, and higher levels cost far more time than they save space.
-const ZLIB_LEVEL: u32 = 1;
+/// Uncompressed, because vtkio's zlib is slow and meshio cannot read LZ4.
+const ENCODING: EncodingInfo = EncodingInfo {
+    byte_order: ByteOrder::LittleEndian,
+    header_type: ScalarType::UInt64,
+    compressor: Compressor::None,
+    compression_level: 0,
+};
 
 /// VTK's type for a shape, and for each of its corners the corner in Gmsh's order.
 fn vtk_cell(shape: Shape) -> (CellType, &'static [usize]) {
@@ -21,6 +26,7 @@ fn vtk_cell(shape: Shape) -> (CellType, &'static [usize]) {
         Shape::Quadrilateral => (CellType::Quad, &[0, 1, 2, 3]),
         Shape::Tetrahedron => (CellType::Tetra, &[0, 1, 2, 3]),
         Shape::Hexahedron => (CellType::Hexahedron, &[0, 1, 2, 3, 4, 5, 6, 7]),
+        // Positive in ParaView 5.11. VTK 9.7 wants the other winding, whatever the file's version.
         Shape::Prism => (CellType::Wedge, &[0, 2, 1, 3, 5, 4]),
         Shape::Pyramid => (CellType::Pyramid, &[0, 1, 2, 3, 4]),
     }
@@ -28,16 +34,14 @@ fn vtk_cell(shape: Shape) -> (CellType, &'static [usize]) {
 
 /// The whole mesh, as a VTU.
 pub fn write_cells(file: &mut dyn Write, mesh: &Mesh, arrays: Arrays) -> io::Result<()> {
-    let mut connectivity = Vec::with_capacity(mesh.cell_nodes.items().len());
-    for (&shape, nodes) in mesh.shapes.iter().zip(mesh.cell_nodes.rows()) {
-        connectivity.extend(vtk_cell(shape).1.iter().map(|&corner| u64::from(nodes[corner])));
-    }
-    let cells = Cells {
-        cell_verts: VertexNumbers::XML { connectivity, offsets: ends(&mesh.cell_nodes) },
-        types: mesh.shapes.iter().map(|&shape| vtk_cell(shape).0).collect(),
-    };
-    let piece = UnstructuredGridPiece { points: coordinates(&mesh.nodes), cells, data: cell_data(arrays) };
-    encode(DataSet::inline(piece))?.write(file).map_err(io::Error::other)
+    write_piece(file, "UnstructuredGrid", ("Cells", mesh.cells()), &mesh.nodes, arrays, |file| {
+        let mut corners = Vec::with_capacity(mesh.cell_nodes.items().len());
+        for (&shape, nodes) in mesh.shapes.iter().zip(mesh.cell_nodes.rows()) {
+            corners.extend(vtk_cell(shape).1.iter().map(|&corner| nodes[corner]));
+        }
+        write_corners(file, corners, mesh.cell_nodes.starts())?;
+        write_array(file, "types", 1, mesh.shapes.iter().map(|&shape| vtk_cell(shape).0 as u8).collect())
+    })
 }
 
 /// Polygons that share no points, or segments in 2D, as a VTP.
@@ -47,74 +51,82 @@ pub fn write_polygons(
     polygons: &Table<DVec3>,
     arrays: Arrays,
 ) -> io::Result<()> {
-    let connectivity = (0..polygons.items().len() as u64).collect();
-    let corners = VertexNumbers::XML { connectivity, offsets: ends(polygons) };
-    write_poly_data(file, mesh.dimension, polygons.items(), corners, arrays)
+    let points = polygons.items();
+    write_piece(file, "PolyData", (polygon_tag(mesh), polygons.len()), points, arrays, |file| {
+        write_corners(file, (0..points.len() as u32).collect(), polygons.starts())
+    })
 }
 
 /// Some of the mesh's faces, with only the nodes that they use, as a VTP.
 pub fn write_faces(file: &mut dyn Write, mesh: &Mesh, faces: &[u32], arrays: Arrays) -> io::Result<()> {
     let mut renumbered = vec![None; mesh.nodes.len()];
-    let (mut points, mut connectivity, mut offsets) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut points, mut corners) = (Vec::new(), Table::default());
     for &face in faces {
-        for &node in &mesh.face_nodes[face as usize] {
-            let point = renumbered[node as usize].get_or_insert_with(|| {
+        corners.push(mesh.face_nodes[face as usize].iter().map(|&node| {
+            *renumbered[node as usize].get_or_insert_with(|| {
                 points.push(mesh.nodes[node as usize]);
                 points.len() as u32 - 1
-            });
-            connectivity.push(u64::from(*point));
-        }
-        offsets.push(connectivity.len() as u64);
+            })
+        }));
     }
-    write_poly_data(file, mesh.dimension, &points, VertexNumbers::XML { connectivity, offsets }, arrays)
+    write_piece(file, "PolyData", (polygon_tag(mesh), faces.len()), &points, arrays, |file| {
+        write_corners(file, corners.items().to_vec(), corners.starts())
+    })
 }
 
-fn write_poly_data(
+fn polygon_tag(mesh: &Mesh) -> &'static str {
+    if mesh.dimension == 2 { "Lines" } else { "Polys" }
+}
+
+/// A file of one piece, with `count` cells that `topology` lists under `tag`.
+fn write_piece(
     file: &mut dyn Write,
-    dimension: usize,
+    kind: &str,
+    (tag, count): (&str, usize),
     points: &[DVec3],
-    corners: VertexNumbers,
     arrays: Arrays,
+    topology: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
-    let (lines, polys) = if dimension == 2 { (Some(corners), None) } else { (None, Some(corners)) };
-    let data = cell_data(arrays);
-    let piece = PolyDataPiece { points: coordinates(points), lines, polys, data, ..Default::default() };
-    let xml = encode(DataSet::inline(piece))?;
-    if points.is_empty() {
-        // vtkio leaves out a count of zero, and VTK refuses a piece without one.
-        file.write_all(xml.to_string().replacen("<Piece", "<Piece NumberOfPoints=\"0\"", 1).as_bytes())
-    } else {
-        xml.write(file).map_err(io::Error::other)
+    writeln!(file, r#"<?xml version="1.0"?>"#)?;
+    writeln!(
+        file,
+        r#"<VTKFile type="{kind}" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
+    )?;
+    writeln!(file, r#"<{kind}><Piece NumberOfPoints="{}" NumberOf{tag}="{count}">"#, points.len())?;
+    // The fields go first, to free their memory before the mesh is copied.
+    writeln!(file, "<CellData>")?;
+    for (name, values) in arrays {
+        match values {
+            Values::Scalars(values) => write_array(file, name, 1, values.into())?,
+            Values::Doubles(values) => write_array(file, name, 1, values.into())?,
+            Values::Vectors(values) => write_array(file, name, 3, values.into_flattened().into())?,
+        }
     }
+    writeln!(file, "</CellData>\n<Points>")?;
+    let coordinates: Vec<_> = points.iter().map(DVec3::to_array).collect();
+    write_array(file, "Points", 3, coordinates.into_flattened().into())?;
+    writeln!(file, "</Points>\n<{tag}>")?;
+    topology(file)?;
+    writeln!(file, "</{tag}>\n</Piece></{kind}>\n</VTKFile>")
 }
 
-fn encode(data: DataSet) -> io::Result<VTKFile> {
-    let version = Version::XML { major: 1, minor: 0 };
-    let vtk =
-        Vtk { version, title: String::new(), byte_order: ByteOrder::LittleEndian, data, file_path: None };
-    vtk.try_into_xml_format(Compressor::ZLib, ZLIB_LEVEL).map_err(io::Error::other)
+fn write_corners(file: &mut dyn Write, corners: Vec<u32>, starts: &[u32]) -> io::Result<()> {
+    write_array(file, "connectivity", 1, corners.into())?;
+    write_array(file, "offsets", 1, starts[1..].to_vec().into())
 }
 
-fn ends<T>(table: &Table<T>) -> Vec<u64> {
-    table.starts()[1..].iter().map(|&end| u64::from(end)).collect()
-}
-
-fn coordinates(points: &[DVec3]) -> IOBuffer {
-    IOBuffer::F64(points.iter().map(DVec3::to_array).collect::<Vec<_>>().into_flattened())
-}
-
-fn cell_data(arrays: Arrays) -> Attributes {
-    let attribute = |(name, values): (&str, Values)| {
-        let (components, data) = match values {
-            Values::Scalars(values) => (1, IOBuffer::F32(values)),
-            Values::Doubles(values) => (1, IOBuffer::F64(values)),
-            Values::Vectors(values) => (3, IOBuffer::F32(values.into_flattened())),
-        };
-        Attribute::DataArray(DataArray {
-            name: name.to_owned(),
-            elem: ElementType::Generic(components),
-            data,
-        })
-    };
-    Attributes { point: Vec::new(), cell: arrays.into_iter().map(attribute).collect() }
+fn write_array(file: &mut dyn Write, name: &str, components: usize, values: IOBuffer) -> io::Result<()> {
+    let array = DataArray::from_io_buffer(values, ENCODING).map_err(io::Error::other)?;
+    write!(file, r#"<DataArray type="{:?}" Name="{name}" format="binary""#, array.scalar_type)?;
+    // meshio gives scalars a second axis if their one component is stated.
+    if components > 1 {
+        write!(file, r#" NumberOfComponents="{components}""#)?;
+    }
+    write!(file, ">")?;
+    for part in &array.data {
+        if let Data::Data(base64) = part {
+            file.write_all(base64.as_bytes())?;
+        }
+    }
+    writeln!(file, "</DataArray>")
 }
