@@ -21,6 +21,8 @@ mod order;
 mod quality;
 mod report;
 mod shape;
+#[cfg(test)]
+mod tests;
 
 pub use load::{Loaded, Source, load};
 pub use report::Report;

@@ -104,8 +104,8 @@ pub fn parse(bytes: &[u8]) -> Result<Msh, Refusal> {
     }
     if !has_elements {
         return Err(format!(
-            "the file ends after ${} with no $Elements: it is cut off, or was saved before meshing. \
-             Mesh the geometry in Gmsh and save it again",
+            "the file ends after ${} with no $Elements: it is cut off, or nothing was meshed. Check \
+             that the geometry has a surface or a volume, then mesh it and save it again",
             cursor.section
         ));
     }
@@ -113,7 +113,7 @@ pub fn parse(bytes: &[u8]) -> Result<Msh, Refusal> {
 }
 
 /// Windows editors and shells mark UTF-8, or save as UTF-16.
-pub fn without_byte_order_mark(bytes: &[u8]) -> Cow<'_, [u8]> {
+fn without_byte_order_mark(bytes: &[u8]) -> Cow<'_, [u8]> {
     let utf16 = |text: &[u8], unit: fn([u8; 2]) -> u16| {
         let units: Vec<u16> = text.as_chunks().0.iter().copied().map(unit).collect();
         Cow::Owned(String::from_utf16_lossy(&units).into_bytes())
