@@ -20,15 +20,20 @@ unsafe extern "C" {
     );
 }
 
-/// Gmsh keeps its model in globals.
-static GMSH: Mutex<()> = Mutex::new(());
+/// Guards Gmsh's globals, and says whether they are initialised. They are never finalised, since
+/// Gmsh 4.8 can abort on a mesh that follows a second initialisation.
+static GMSH: Mutex<bool> = Mutex::new(false);
+
+/// Forgets the options of the last script. Gmsh must not throw on an error: that leaves its parser
+/// unable to read the next file.
+const PREAMBLE: &str = "Delete Options; General.Terminal = 0; General.AbortOnError = 1; Mesh.Binary = 1;\n";
 
 pub fn run(geo: &Path, parameters: &[(String, f64)], output: &Path) -> Result<Outcome> {
     // Numbers given as arguments would outlive this mesh, so a script sets them and includes the .geo.
     let opener = output.with_extension("geo");
-    let mut text: String = parameters.iter().map(|(name, value)| format!("{name} = {value:e};\n")).collect();
+    let numbers: String = parameters.iter().map(|(name, value)| format!("{name} = {value:e};\n")).collect();
     let absolute = std::path::absolute(geo).map_err(|error| Error::input(geo, error))?;
-    text += &format!("Include \"{}\";\n", absolute.display());
+    let text = format!("{PREAMBLE}{numbers}Include \"{}\";\n", absolute.display());
     let (script, mesh) = (c_path(&opener)?, c_path(output)?);
     std::fs::write(&opener, text).map_err(Error::writing(&opener))?;
     let outcome = generate(&script, &mesh);
@@ -43,16 +48,15 @@ fn c_path(path: &Path) -> Result<CString> {
 
 fn generate(script: &CStr, mesh: &CStr) -> Outcome {
     use gmsh_sys::*;
-    let _only_user = GMSH.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut is_initialised = GMSH.lock().unwrap_or_else(PoisonError::into_inner);
     let (mut status, mut ignored) = (0, 0);
-    // SAFETY: the lock keeps other threads out of Gmsh, every call lies between its initialisation and
-    // its finalisation, and every pointer is to a live integer or a terminated string.
+    // SAFETY: the lock keeps other threads out of Gmsh, every call follows its initialisation, and
+    // every pointer is to a live integer or a terminated string.
     let log = unsafe {
-        initialize(0, null_mut(), 0, null_mut(), &mut status);
-        gmshOptionSetNumber(c"General.Terminal".as_ptr(), 0.0, &mut ignored);
-        gmshOptionSetNumber(c"Mesh.Binary".as_ptr(), 1.0, &mut ignored);
-        // An exception thrown out of Gmsh's parser leaves it unable to read the next file.
-        gmshOptionSetNumber(c"General.AbortOnError".as_ptr(), 1.0, &mut ignored);
+        if !std::mem::replace(&mut *is_initialised, true) {
+            initialize(0, null_mut(), 0, null_mut(), &mut status);
+            gmshOptionSetNumber(c"General.Terminal".as_ptr(), 0.0, &mut ignored);
+        }
         gmshLoggerStart(&mut ignored);
         if status == 0 {
             gmshOpen(script.as_ptr(), &mut status);
@@ -66,7 +70,6 @@ fn generate(script: &CStr, mesh: &CStr) -> Outcome {
         let log = take_log();
         gmshLoggerStop(&mut ignored);
         gmshClear(&mut ignored);
-        gmshFinalize(&mut ignored);
         log
     };
     Outcome { log, failure: (status != 0).then(|| format!("error code {status}")) }

@@ -30,7 +30,12 @@ fn meshes_in_the_dimension_of_the_geometry() {
         let mesh = mesh_in(&section, &[("plane", plane), ("length", 3.0)]).unwrap();
         assert_eq!((mesh.dimension, mesh.extent().1), (2, DVec3::new(3.0, 1.0, 0.0)));
     }
-    assert_close(volume(&mesh_in(&section, &[]).unwrap()), 2.0);
+    // Neither the options nor the parameters of one script may reach the next.
+    let fine = folder_with(&(fixture_text("section.geo") + "Mesh.CharacteristicLengthMax = 0.05;\n"));
+    assert!(mesh_in(&fine, &[("length", 3.0)]).unwrap().cells() > 1000);
+    let plain = mesh_in(&section, &[]).unwrap();
+    assert_close(volume(&plain), 2.0);
+    assert!(plain.cells() < 100);
 }
 
 #[test]
