@@ -61,7 +61,8 @@ pub fn read(entry: Entry, setting: &Setting, inner_groups: &[String]) -> Result<
         let missing: Vec<_> = mesh.patches.iter().enumerate().filter(lacks).map(|(_, p)| &*p.name).collect();
         if let Some(first) = missing.first() {
             return Err(section.error(format!(
-                "nothing is said of the mesh's `{}`; add a line like `{first}: {{type: wall}}`. The mesh has: {}",
+                "nothing is said of the mesh's `{}`; add a line like `{first}: {{type: wall}}`. \
+                 The mesh has: {}",
                 missing.join("`, `"),
                 patch_names(mesh).join(", ")
             )));

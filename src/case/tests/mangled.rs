@@ -8,6 +8,9 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
+/// Where, how many bytes go, and what comes instead.
+type Edit = (Index, usize, &'static str);
+
 fn runner() -> TestRunner {
     TestRunner::new(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })
 }
@@ -23,7 +26,7 @@ fn a_mangled_case_is_read_or_refused() {
     let keys =
         ["mesh", "boundaries.xmin", "initial.water.0", "output.gauges.1.50", "gravity.2", "time.end", ""];
     let overrides = prop::collection::vec((select(keys.to_vec()), select(pieces.to_vec())), 0..2);
-    let check = |(edits, overrides): (Vec<(Index, usize, &str)>, Vec<(&str, &str)>)| {
+    let check = |(edits, overrides): (Vec<Edit>, Vec<(&str, &str)>)| {
         let mut bytes = FORMAT_1.as_bytes().to_vec();
         for (index, length, piece) in edits {
             let start = index.index(bytes.len() - length);
