@@ -1,10 +1,22 @@
 //! A finite-volume solver for water and air around hydraulic structures.
+//!
+//! Data flows one way: `case` and `mesh`, then `simulation`, then `output`.
 
+mod boundary;
 mod case;
+mod cli;
 mod error;
+mod flow;
+mod fv;
 mod linalg;
 mod mesh;
 mod output;
 mod parallel;
+mod simulation;
+mod stopwatch;
+mod surface;
 mod table;
 mod text;
+mod turbulence;
+
+pub use cli::main;

@@ -14,12 +14,22 @@ use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Condition {
-    Wall { velocity: Vec3A, roughness: f32 },
+    Wall {
+        velocity: Vec3A,
+        roughness: f32,
+    },
     Slip,
     /// `flux` is positive outwards, and `fraction` is the water's share of what enters.
-    Given { velocity: Vec3A, flux: f64, fraction: f64 },
+    Given {
+        velocity: Vec3A,
+        flux: f64,
+        fraction: f64,
+    },
     /// What leaves meets `pressure`; what enters starts from rest at it.
-    Open { pressure: f64, fraction: f64 },
+    Open {
+        pressure: f64,
+        fraction: f64,
+    },
 }
 
 /// What a rule may look at.
@@ -77,7 +87,8 @@ impl Boundaries {
     pub fn new(case: &Case, context: &Context) -> Self {
         let mesh = &context.grid.mesh;
         let rules = case.boundaries.iter().zip(&mesh.patches).map(|(boundary, patch)| {
-            let turbulence = if let case::Boundary::Inflow { turbulence, .. } = boundary { *turbulence } else { BACKFLOW };
+            let turbulence =
+                if let case::Boundary::Inflow { turbulence, .. } = boundary { *turbulence } else { BACKFLOW };
             (rule(case, boundary, || Section::new(mesh, patch.faces.clone(), case.up())), turbulence)
         });
         let (low, high) = mesh.extent();
@@ -96,7 +107,9 @@ impl Boundaries {
 
     fn apply(&mut self, context: &Context, all: bool) {
         let mesh = &context.grid.mesh;
-        for ((rule, _), patch) in self.rules.iter_mut().zip(&mesh.patches).filter(|((rule, _), _)| all || rule.varies()) {
+        for ((rule, _), patch) in
+            self.rules.iter_mut().zip(&mesh.patches).filter(|((rule, _), _)| all || rule.varies())
+        {
             let own = patch.faces.start - mesh.interior_faces..patch.faces.end - mesh.interior_faces;
             rule.apply(context, patch.faces.clone(), &mut self.conditions[own]);
         }
@@ -110,7 +123,8 @@ impl Boundaries {
     /// The intensity and length of the turbulence that enters by a patch.
     pub fn turbulence(&self, patch: usize) -> (f32, f32) {
         let (rule, turbulence) = &self.rules[patch];
-        let length = turbulence.length.unwrap_or_else(|| EDDY_SHARE * rule.diameter().unwrap_or(self.breadth));
+        let length =
+            turbulence.length.unwrap_or_else(|| EDDY_SHARE * rule.diameter().unwrap_or(self.breadth));
         (turbulence.intensity as f32, length as f32)
     }
 
@@ -124,7 +138,9 @@ fn rule(case: &Case, boundary: &case::Boundary, section: impl Fn() -> Section) -
     let has_surface = case.surface == SurfaceModel::Vof;
     match boundary {
         case::Boundary::Symmetry => Box::new(Symmetry),
-        case::Boundary::Wall { roughness, velocity } => Box::new(wall::Wall::new(*roughness, velocity.clone())),
+        case::Boundary::Wall { roughness, velocity } => {
+            Box::new(wall::Wall::new(*roughness, velocity.clone()))
+        }
         case::Boundary::Atmosphere => Box::new(open::Open::new(case, None)),
         case::Boundary::Outflow { level } => Box::new(open::Open::new(case, *level)),
         case::Boundary::Inflow { supply, .. } => match supply {
@@ -133,7 +149,9 @@ fn rule(case: &Case, boundary: &case::Boundary, section: impl Fn() -> Section) -
                 let level = if has_surface { *level } else { Some(f64::INFINITY) };
                 Box::new(inflow::Discharge::new(section(), *discharge, level, case.gravity.length()))
             }
-            Supply::Velocity { velocity, level } => Box::new(inflow::Velocity::new(section(), velocity.clone(), *level)),
+            Supply::Velocity { velocity, level } => {
+                Box::new(inflow::Velocity::new(section(), velocity.clone(), *level))
+            }
         },
     }
 }

@@ -17,7 +17,12 @@ pub struct Open {
 
 impl Open {
     pub fn new(case: &Case, level: Option<f64>) -> Self {
-        Self { level, up: case.up(), weight: case.specific_weight(), has_surface: case.surface == SurfaceModel::Vof }
+        Self {
+            level,
+            up: case.up(),
+            weight: case.specific_weight(),
+            has_surface: case.surface == SurfaceModel::Vof,
+        }
     }
 }
 

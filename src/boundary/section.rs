@@ -30,10 +30,12 @@ impl Section {
             let (from, to) = (mesh.nodes[from as usize], mesh.nodes[to as usize]);
             (from.midpoint(to).dot(up), if mesh.dimension == 2 { 1.0 } else { from.distance(to) })
         });
-        let faces: Vec<_> =
-            faces.map(|face| (FaceHeights::new(mesh, face, DVec3::ZERO, up), mesh.face_areas[face].length())).collect();
+        let faces: Vec<_> = faces
+            .map(|face| (FaceHeights::new(mesh, face, DVec3::ZERO, up), mesh.face_areas[face].length()))
+            .collect();
         let ranges = faces.iter().map(|(heights, _)| heights.range());
-        let (bottom, top) = ranges.fold((f64::MAX, f64::MIN), |all, one| (all.0.min(one.0), all.1.max(one.1)));
+        let (bottom, top) =
+            ranges.fold((f64::MAX, f64::MIN), |all, one| (all.0.min(one.0), all.1.max(one.1)));
         Self { faces, rim: rim.collect(), bottom, top }
     }
 
@@ -69,11 +71,16 @@ impl Section {
 
     /// The level at which `discharge` has the least specific energy. A flat or small opening runs full.
     pub fn critical_level(&self, discharge: f64, gravity: f64) -> f64 {
-        let energy = |level: f64| 2.0 * gravity * (level - self.bottom) + (discharge / self.area(level)).powi(2);
+        let energy =
+            |level: f64| 2.0 * gravity * (level - self.bottom) + (discharge / self.area(level)).powi(2);
         let mut range = (self.bottom, self.top);
         for _ in 0..60 {
             let third = (range.1 - range.0) / 3.0;
-            if energy(range.0 + third) < energy(range.1 - third) { range.1 -= third } else { range.0 += third }
+            if energy(range.0 + third) < energy(range.1 - third) {
+                range.1 -= third
+            } else {
+                range.0 += third
+            }
         }
         range.1
     }
@@ -87,7 +94,8 @@ mod tests {
     #[test]
     fn a_square_on_its_corner_is_a_right_angled_v_channel() {
         let mesh = generate::block(Shape::Tetrahedron, [1, 6, 6], DVec3::ONE, 0.2);
-        let section = Section::new(&mesh, mesh.patches[0].faces.clone(), DVec3::new(0.0, 1.0, 1.0).normalize());
+        let section =
+            Section::new(&mesh, mesh.patches[0].faces.clone(), DVec3::new(0.0, 1.0, 1.0).normalize());
         assert!((section.area(0.4) - 0.16).abs() < 1e-12);
         assert!((section.level_for(0.09) - 0.3).abs() < 1e-8);
         let critical = (2.0 * 0.1f64.powi(2) / 9.81).powf(0.2);

@@ -18,7 +18,10 @@ impl Wall {
 impl Rule for Wall {
     fn apply(&mut self, context: &Context, faces: Range<usize>, conditions: &mut [Condition]) {
         for (face, condition) in faces.zip(conditions) {
-            let velocity = self.velocity.at(context.foot(face), context.time).reject_from(context.grid.mesh.face_areas[face]);
+            let velocity = self
+                .velocity
+                .at(context.foot(face), context.time)
+                .reject_from(context.grid.mesh.face_areas[face]);
             *condition = Condition::Wall { velocity: velocity.as_vec3a(), roughness: self.roughness };
         }
     }

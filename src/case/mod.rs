@@ -46,6 +46,16 @@ pub struct Case {
 }
 
 impl Case {
+    pub fn up(&self) -> DVec3 {
+        -self.gravity.normalize_or_zero()
+    }
+
+    /// Pressure per metre of head. With a surface, pressures are relative to still air at the same height.
+    pub fn specific_weight(&self) -> f64 {
+        let air = if self.surface == SurfaceModel::None { 0.0 } else { self.air.density };
+        (self.water.density - air) * self.gravity.length()
+    }
+
     /// The case as run: itself a case, with every default filled in and the mesh's full path.
     pub fn to_yaml(&self) -> &str {
         &self.as_run

@@ -27,7 +27,12 @@ pub struct Drainage {
 impl Drainage {
     pub fn new(grid: &Grid, boundaries: &Boundaries) -> Self {
         let mesh = &grid.mesh;
-        let mut search = Search { grid, costs: vec![f32::INFINITY; mesh.cells()], heap: BinaryHeap::new(), order: Vec::new() };
+        let mut search = Search {
+            grid,
+            costs: vec![f32::INFINITY; mesh.cells()],
+            heap: BinaryHeap::new(),
+            order: Vec::new(),
+        };
         let mut exits = vec![Link::default(); mesh.cells()];
         for cell in 0..mesh.cells() {
             for &link in mesh.links[cell].iter().filter(|link| link.other() >= mesh.cells()) {

@@ -30,14 +30,17 @@ pub struct Hydrostatics {
 
 impl Hydrostatics {
     pub fn new(case: &Case, mesh: &Mesh) -> Self {
-        let (up, weight) = (case.up(), if case.surface == SurfaceModel::Vof { case.specific_weight() } else { 0.0 });
+        let (up, weight) =
+            (case.up(), if case.surface == SurfaceModel::Vof { case.specific_weight() } else { 0.0 });
         Self {
             up,
             gravity: case.gravity.length(),
             weight,
             settles: weight != 0.0 && case.numerics.pressure == PressureScheme::Presto,
             cell_heights: mesh.centres.iter().map(|centre| centre.dot(up)).collect(),
-            face_heights: parallel::collect(mesh.faces(), |face| FaceHeights::new(mesh, face, DVec3::ZERO, up).mean_height()),
+            face_heights: parallel::collect(mesh.faces(), |face| {
+                FaceHeights::new(mesh, face, DVec3::ZERO, up).mean_height()
+            }),
             levels: vec![f64::NAN; mesh.cells()],
         }
     }
@@ -53,7 +56,11 @@ impl Hydrostatics {
                 let size = mesh.nodes[mesh.cell_nodes[cell][0] as usize].distance(mesh.centres[cell]);
                 lesser < SPECK * (f64::from(velocity[cell].length_squared()) / (self.gravity * size)).min(1.0)
             };
-            if lesser < NOTHING || brisk() { f64::NAN } else { surface.solids().get(mesh, cell).offset_for(self.up, fraction) }
+            if lesser < NOTHING || brisk() {
+                f64::NAN
+            } else {
+                surface.solids().get(mesh, cell).offset_for(self.up, fraction)
+            }
         });
     }
 
@@ -64,19 +71,26 @@ impl Hydrostatics {
         if level.is_nan() {
             self.weight * fraction[cell] * (self.cell_heights[cell] - self.face_heights[face])
         } else {
-            self.weight * (FaceHeights::new(mesh, face, mesh.centres[cell], self.up).mean_depth(level) - level.max(0.0))
+            self.weight
+                * (FaceHeights::new(mesh, face, mesh.centres[cell], self.up).mean_depth(level)
+                    - level.max(0.0))
         }
     }
 
     /// The pressure at `offset` from a cell's centroid, less the pressure there.
     pub fn to_point(&self, fraction: &[f64], cell: usize, offset: DVec3) -> f64 {
         let (level, rise) = (self.levels[cell], offset.dot(self.up));
-        self.weight * if level.is_nan() { -fraction[cell] * rise } else { (level - rise).max(0.0) - level.max(0.0) }
+        self.weight
+            * if level.is_nan() { -fraction[cell] * rise } else { (level - rise).max(0.0) - level.max(0.0) }
     }
 
     /// The share of a face of `cell` that its water wets.
     pub fn wetted(&self, mesh: &Mesh, fraction: &[f64], cell: usize, face: usize) -> f64 {
         let level = self.levels[cell];
-        if level.is_nan() { fraction[cell] } else { FaceHeights::new(mesh, face, mesh.centres[cell], self.up).wetted(level) }
+        if level.is_nan() {
+            fraction[cell]
+        } else {
+            FaceHeights::new(mesh, face, mesh.centres[cell], self.up).wetted(level)
+        }
     }
 }

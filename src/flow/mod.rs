@@ -9,7 +9,7 @@ mod sampling;
 mod start;
 mod state;
 
-pub use pace::{Pace, Peak};
+pub use pace::Peak;
 pub use state::State;
 
 use crate::boundary::{Boundaries, Condition, Context};
@@ -24,7 +24,7 @@ use crate::surface::Surface;
 use crate::turbulence::{self, Model};
 use hydrostatics::Hydrostatics;
 use momentum::Momentum;
-use pace::Pacer;
+use pace::{Pace, Pacer};
 use pressure::{Activity, Forcing, Pressure};
 use std::sync::Arc;
 
@@ -71,7 +71,8 @@ impl Flow {
             pacer: Pacer::new(&grid, case.gravity),
             matrix: Matrix::zeros(&grid.pattern),
             correctors: case.numerics.correctors,
-            earlier: (!has_surface && case.numerics.time_order == 2).then(|| (f64::INFINITY, vec![0.0; mesh.faces()])),
+            earlier: (!has_surface && case.numerics.time_order == 2)
+                .then(|| (f64::INFINITY, vec![0.0; mesh.faces()])),
             turbulence: None,
             pace: Pace::default(),
             stopwatch: Stopwatch::default(),
@@ -89,8 +90,9 @@ impl Flow {
         Ok(flow)
     }
 
-    pub fn advance(&mut self, case: &Case, step: f64) -> Result<()> {
-        self.time += step;
+    /// Takes one step, to `time`.
+    pub fn advance(&mut self, case: &Case, time: f64) -> Result<()> {
+        let step = time - std::mem::replace(&mut self.time, time);
         self.move_surface(step);
         self.stopwatch.lap(Stage::Surface);
         if let Some(model) = &mut self.turbulence {
@@ -119,11 +121,24 @@ impl Flow {
         self.pressure.iterations
     }
 
+    /// A cell whose fraction or flux shows that the solution has broken down.
+    pub fn stray_cell(&self) -> Option<usize> {
+        let is_stray = |fraction: f64| fraction.is_nan() || (fraction - 0.5).abs() > 0.5 + 1e-6;
+        if !self.pace.activity.rate.is_finite() {
+            Some(self.pace.water_rate.cell as usize)
+        } else if is_stray(self.surface.extremes.0) || is_stray(self.surface.extremes.1) {
+            Some(self.surface.fraction.iter().position(|&fraction| is_stray(fraction)).unwrap_or(0))
+        } else {
+            None
+        }
+    }
+
     fn move_surface(&mut self, step: f64) {
         let (grid, state) = (&self.grid, &self.state);
         if self.has_surface {
             let courant = f64::from(self.pace.surface_rate.value) * step;
-            let substeps = ((courant / crate::linalg::knob("SC", SURFACE_COURANT) - 1e-3).ceil() as usize).clamp(1, MOST_SUBSTEPS);
+            let substeps = ((courant / crate::linalg::knob("SC", SURFACE_COURANT) - 1e-3).ceil() as usize)
+                .clamp(1, MOST_SUBSTEPS);
             let velocity = |face| state.face_velocity(grid, face).as_dvec3();
             self.surface.advect(&grid.mesh, &state.flux, velocity, step, substeps);
             self.hydrostatics.update(&grid.mesh, &self.surface, &state.velocity);
@@ -135,11 +150,14 @@ impl Flow {
 
     fn update_boundaries(&mut self) {
         let mesh = &self.grid.mesh;
-        let wetted = |face: usize| self.hydrostatics.wetted(mesh, &self.surface.fraction, mesh.sides(face).0, face);
+        let wetted =
+            |face: usize| self.hydrostatics.wetted(mesh, &self.surface.fraction, mesh.sides(face).0, face);
         self.boundaries.update(&Context { grid: &self.grid, time: self.time, wetted: &wetted });
-        parallel::fill(&mut self.surface.fraction[mesh.cells()..], |index| match self.boundaries.conditions[index] {
-            Condition::Given { fraction, .. } | Condition::Open { fraction, .. } => fraction,
-            Condition::Wall { .. } | Condition::Slip => 0.0,
+        parallel::fill(&mut self.surface.fraction[mesh.cells()..], |index| {
+            match self.boundaries.conditions[index] {
+                Condition::Given { fraction, .. } | Condition::Open { fraction, .. } => fraction,
+                Condition::Wall { .. } | Condition::Slip => 0.0,
+            }
         });
     }
 
@@ -167,7 +185,8 @@ impl Flow {
 
     fn update_velocity(&mut self, step: f64) {
         let State { precise_velocity, velocity, velocity_rate, acceleration, .. } = &mut self.state;
-        let (step, outputs) = (step as f32, (&mut precise_velocity[..], &mut velocity[..], &mut velocity_rate[..]));
+        let (step, outputs) =
+            (step as f32, (&mut precise_velocity[..], &mut velocity[..], &mut velocity_rate[..]));
         parallel::each(acceleration.len(), outputs, |cell, (precise, velocity, rate)| {
             let change = self.momentum.change[cell] + acceleration[cell] * step;
             *precise += change.as_dvec3();

@@ -85,11 +85,15 @@ impl Momentum {
             parallel::each(interior, (inner, inner_skew), |face, (terms, skew_flux)| {
                 (*terms, *skew_flux) = interior_terms::<true>(grid, state, scheme, face);
             });
-            parallel::fill(outer_skew, |index| grid.faces[interior + index].area().dot(boundary_skew(grid, state, interior + index)));
+            parallel::fill(outer_skew, |index| {
+                grid.faces[interior + index].area().dot(boundary_skew(grid, state, interior + index))
+            });
         } else {
             parallel::fill(inner, |face| interior_terms::<false>(grid, state, scheme, face).0);
         }
-        parallel::fill(outer, |index| boundary_terms(grid, state, scheme, &boundaries.conditions[index], interior + index));
+        parallel::fill(outer, |index| {
+            boundary_terms(grid, state, scheme, &boundaries.conditions[index], interior + index)
+        });
     }
 
     /// Moves the boundary slots on to the time at which the fluxes act.
@@ -100,10 +104,15 @@ impl Momentum {
             let face = mesh.interior_faces + index;
             let cell = mesh.sides(face).0;
             match boundaries.conditions[index] {
-                Condition::Wall { velocity, .. } | Condition::Given { velocity, .. } => *slot = slot.lerp(velocity, lead),
+                Condition::Wall { velocity, .. } | Condition::Given { velocity, .. } => {
+                    *slot = slot.lerp(velocity, lead)
+                }
                 // The inflow that has just dried still acts through this step.
                 Condition::Slip if state.flux[face] != 0.0 => {}
-                Condition::Slip => *slot = (cells[cell] + lead * step * state.velocity_rate[cell]).reject_from(grid.faces[face].area()),
+                Condition::Slip => {
+                    *slot = (cells[cell] + lead * step * state.velocity_rate[cell])
+                        .reject_from(grid.faces[face].area())
+                }
                 Condition::Open { .. } => {}
             }
         });
@@ -112,7 +121,8 @@ impl Momentum {
     /// Solves for `change`, with the latest acceleration from pressure and gravity.
     pub fn predict(&mut self, grid: &Grid, state: &State, matrix: &mut Matrix, step: f64) {
         let (mesh, step, second_order) = (&*grid.mesh, step as f32, self.second_order);
-        let (cells, face_terms, velocity, mixture) = (mesh.cells(), &self.face_terms[..], &state.velocity[..], &state.mixture[..]);
+        let (cells, face_terms, velocity, mixture) =
+            (mesh.cells(), &self.face_terms[..], &state.velocity[..], &state.mixture[..]);
         let outputs = (&mut self.rhs[..], &mut self.timings[..], &mut self.change[..]);
         matrix.assemble(&grid.pattern, outputs, |cell, couplings, (rhs, timing, change)| {
             let (own, fluid, volume) = (velocity[cell], mixture[cell], grid.volumes[cell]);
@@ -122,7 +132,8 @@ impl Momentum {
             for ((link, weight), coupling) in grid.weighted_links(cell).zip(couplings) {
                 let (FaceTerms(terms), other) = (face_terms[link.face()], mixture[link.other()]);
                 let inflow = (-link.sign() * state.faces[link.face()].mass_flux).max(0.0);
-                (convection, diffusion, *coupling) = (convection + inflow, diffusion + terms.w, inflow + terms.w);
+                (convection, diffusion, *coupling) =
+                    (convection + inflow, diffusion + terms.w, inflow + terms.w);
                 force += (velocity[link.other()] - own) * *coupling - Vec3A::from_vec4(terms) * link.sign();
                 let viscosity = other.viscosity + other.density * other.eddy_viscosity;
                 viscosity_gradient += weight * (viscosity.min(3.0 * own_viscosity) - own_viscosity);
@@ -160,22 +171,31 @@ fn is_higher_order(scheme: ConvectionScheme) -> bool {
 
 /// Returns the skew flux too.
 #[inline(always)]
-fn interior_terms<const CORRECTED: bool>(grid: &Grid, state: &State, scheme: ConvectionScheme, index: usize) -> (FaceTerms, f32) {
+fn interior_terms<const CORRECTED: bool>(
+    grid: &Grid,
+    state: &State,
+    scheme: ConvectionScheme,
+    index: usize,
+) -> (FaceTerms, f32) {
     let ((owner, neighbour), face, flow) = (grid.mesh.sides(index), &grid.faces[index], state.faces[index]);
     let (near, far, weight) = (state.mixture[owner], state.mixture[neighbour], face.weight());
-    let viscosity = flow.viscosity + flow.density * (near.eddy_viscosity + weight * (far.eddy_viscosity - near.eddy_viscosity));
+    let viscosity = flow.viscosity
+        + flow.density * (near.eddy_viscosity + weight * (far.eddy_viscosity - near.eddy_viscosity));
     let viscosity = viscosity * diffusion_share(scheme, flow.mass_flux, viscosity * face.conductance());
 
     let backwards = usize::from(flow.mass_flux < 0.0);
     let (upwind, reach) = ([owner, neighbour][backwards], [weight, 1.0 - weight][backwards]);
     let densities = [near.old_density, far.old_density];
     let notice = (2.0 * densities[1 - backwards] / densities[backwards]).min(1.0);
-    let (jump, gradient) = ((state.velocity[neighbour] - state.velocity[owner]) * notice, &state.velocity_gradient[upwind]);
-    let mut deferred = face_offset(scheme, false, jump, *gradient * face.span(), reach) * flow.mass_flux.abs();
+    let (jump, gradient) =
+        ((state.velocity[neighbour] - state.velocity[owner]) * notice, &state.velocity_gradient[upwind]);
+    let mut deferred =
+        face_offset(scheme, false, jump, *gradient * face.span(), reach) * flow.mass_flux.abs();
     let mut skew_flux = 0.0;
     if CORRECTED {
         let share = super::state::mass_weight(weight, densities[0], densities[1]);
-        let mean = state.velocity_gradient[owner] * (1.0 - share) + state.velocity_gradient[neighbour] * share;
+        let mean =
+            state.velocity_gradient[owner] * (1.0 - share) + state.velocity_gradient[neighbour] * share;
         let skew = mean * grid.skews[index];
         if is_higher_order(scheme) {
             deferred += skew * flow.mass_flux;
@@ -192,8 +212,15 @@ fn boundary_skew(grid: &Grid, state: &State, face: usize) -> Vec3A {
 }
 
 #[inline(always)]
-fn boundary_terms(grid: &Grid, state: &State, scheme: ConvectionScheme, condition: &Condition, index: usize) -> FaceTerms {
-    let ((cell, slot), face, mass_flux) = (grid.mesh.sides(index), &grid.faces[index], state.faces[index].mass_flux);
+fn boundary_terms(
+    grid: &Grid,
+    state: &State,
+    scheme: ConvectionScheme,
+    condition: &Condition,
+    index: usize,
+) -> FaceTerms {
+    let ((cell, slot), face, mass_flux) =
+        (grid.mesh.sides(index), &grid.faces[index], state.faces[index].mass_flux);
     let (fluid, jump) = (state.mixture[cell], state.velocity[slot] - state.velocity[cell]);
     let diffusion = (fluid.viscosity + fluid.lasting_density() * fluid.eddy_viscosity) * face.conductance();
     let skew = || if is_higher_order(scheme) { boundary_skew(grid, state, index) } else { Vec3A::ZERO };
@@ -206,7 +233,10 @@ fn boundary_terms(grid: &Grid, state: &State, scheme: ConvectionScheme, conditio
         Condition::Slip => FaceTerms::new(Vec3A::ZERO, diffusion),
         Condition::Given { .. } if mass_flux > 0.0 => {
             let slope = state.velocity_gradient[cell] * face.span();
-            FaceTerms::new((face_offset(scheme, true, 2.0 * jump, 2.0 * slope, 0.5) + skew()) * mass_flux, diffusion)
+            FaceTerms::new(
+                (face_offset(scheme, true, 2.0 * jump, 2.0 * slope, 0.5) + skew()) * mass_flux,
+                diffusion,
+            )
         }
         Condition::Given { .. } => FaceTerms::new(skew() * mass_flux, diffusion),
         Condition::Open { .. } => FaceTerms::new(skew() * mass_flux.max(0.0), 0.0),

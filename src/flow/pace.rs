@@ -50,11 +50,16 @@ impl Pacer {
     pub fn new(grid: &Grid, gravity: DVec3) -> Self {
         let mesh = &*grid.mesh;
         let inverse_volumes = parallel::collect(mesh.cells(), |cell| {
-            let around = mesh.links[cell].iter().map(|link| grid.volumes.get(link.other()).unwrap_or(&grid.volumes[cell]));
+            let around = mesh.links[cell]
+                .iter()
+                .map(|link| grid.volumes.get(link.other()).unwrap_or(&grid.volumes[cell]));
             grid.volumes[cell].max(0.75 * around.sum::<f32>() / mesh.links[cell].len() as f32).recip()
         });
         let waves = parallel::collect(mesh.cells(), |cell| {
-            let sides: f64 = mesh.links[cell].iter().map(|link| mesh.face_areas[link.face()].cross(gravity).length()).sum();
+            let sides: f64 = mesh.links[cell]
+                .iter()
+                .map(|link| mesh.face_areas[link.face()].cross(gravity).length())
+                .sum();
             (0.5 * sides / (mesh.dimension - 1) as f64) as f32 * inverse_volumes[cell]
         });
         Self { inverse_volumes, waves }
@@ -72,7 +77,11 @@ impl Pacer {
                 }
                 let (rate, place) = (0.5 * throughflow as f32 * self.inverse_volumes[cell], cell as u32);
                 let is_wet = fraction[cell] > MOSTLY_AIR;
-                if is_wet { pace.water_rate.raise(rate, place) } else { pace.air_rate.raise(rate, place) }
+                if is_wet {
+                    pace.water_rate.raise(rate, place)
+                } else {
+                    pace.air_rate.raise(rate, place)
+                }
                 if is_wet && f64::from(contrast) > MOSTLY_AIR * state.water.density {
                     pace.surface_rate.raise(rate, place);
                     pace.wave.raise(self.waves[cell], place);
@@ -80,7 +89,8 @@ impl Pacer {
                 let squared_speed = state.velocity[cell].length_squared();
                 pace.squared_speed.raise(squared_speed, place);
                 pace.activity.rate += f64::from(rate * rate);
-                pace.activity.energy += f64::from(state.mixture[cell].density * squared_speed) * mesh.volumes[cell];
+                pace.activity.energy +=
+                    f64::from(state.mixture[cell].density * squared_speed) * mesh.volumes[cell];
                 pace.water_volume += fraction[cell] * mesh.volumes[cell];
             }
             pace

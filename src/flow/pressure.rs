@@ -82,7 +82,8 @@ impl Pressure {
     pub fn correct(&mut self, forcing: &Forcing, state: &mut State, matrix: &mut Matrix, activity: Activity) {
         let (grid, mesh) = (forcing.grid, &*forcing.grid.mesh);
         let mut flux = std::mem::take(&mut state.flux);
-        let (inner, outer) = (flux.split_at_mut(mesh.interior_faces), self.drives.split_at_mut(mesh.interior_faces));
+        let (inner, outer) =
+            (flux.split_at_mut(mesh.interior_faces), self.drives.split_at_mut(mesh.interior_faces));
         parallel::each(mesh.interior_faces, (inner.0, outer.0), |face, (flux, drive)| {
             (*flux, *drive) = interior_flux(forcing, state, face);
         });
@@ -100,7 +101,8 @@ impl Pressure {
             residual: self.tolerance * activity.rate.max(STILL),
             energy: (self.tolerance * self.tolerance * activity.energy + STILL.powi(4)) / forcing.step,
         };
-        self.iterations += self.solver.solve((&grid.pattern, matrix), &self.deficit, &mut self.correction, &tolerance);
+        self.iterations +=
+            self.solver.solve((&grid.pattern, matrix), &self.deficit, &mut self.correction, &tolerance);
 
         let (correction, step) = (&self.correction[..], forcing.step as f32);
         parallel::each(mesh.faces(), (&mut flux[..], &mut self.drives[..]), |face, (flux, drive)| {
@@ -127,12 +129,17 @@ impl Pressure {
                 }
             }
             (*deficit, *correction) = (-outflow, 0.0);
-            if closed.iter().any(|region| region.root == cell) { couplings.iter().sum::<f32>().max(1e-20) } else { anchor }
+            if closed.iter().any(|region| region.root == cell) {
+                couplings.iter().sum::<f32>().max(1e-20)
+            } else {
+                anchor
+            }
         });
     }
 
     fn accelerate_cells(&mut self, forcing: &Forcing, state: &mut State, flux: &[f64]) {
-        let (grid, drives, correction, scheme) = (forcing.grid, &self.drives[..], &self.correction[..], self.scheme);
+        let (grid, drives, correction, scheme) =
+            (forcing.grid, &self.drives[..], &self.correction[..], self.scheme);
         let mixture = &state.mixture[..];
         let outputs = (&mut state.acceleration[..], &mut state.pressure[..], &mut self.deficit[..]);
         parallel::each(grid.mesh.cells(), outputs, |cell, (acceleration, pressure, deficit)| {
@@ -146,7 +153,8 @@ impl Pressure {
                 let (mut force, mut density) = (Vec3A::ZERO, 0.0);
                 for (link, weight) in grid.weighted_links(cell) {
                     let share = grid.faces[link.face()].seen_from(link).1;
-                    let face_density = share * mixture[cell].density + (1.0 - share) * mixture[link.other()].density;
+                    let face_density =
+                        share * mixture[cell].density + (1.0 - share) * mixture[link.other()].density;
                     force += weight * (link.sign() * drives[link.face()].push * face_density);
                     density += face_density / grid.mesh.links[cell].len() as f32;
                 }
@@ -161,8 +169,10 @@ impl Pressure {
     pub fn gauge_closed_regions(&self, grid: &Grid, fraction: &[f64], pressure: &mut [f64]) {
         for region in &self.drainage.closed {
             let cells = || region.cells.iter().map(|&cell| cell as usize);
-            let weight = |cell: usize| grid.mesh.volumes[cell] * if fraction[cell] < 1e-3 { 1.0 } else { 1e-12 };
-            let mean = cells().map(|cell| weight(cell) * pressure[cell]).sum::<f64>() / cells().map(weight).sum::<f64>();
+            let weight =
+                |cell: usize| grid.mesh.volumes[cell] * if fraction[cell] < 1e-3 { 1.0 } else { 1e-12 };
+            let mean = cells().map(|cell| weight(cell) * pressure[cell]).sum::<f64>()
+                / cells().map(weight).sum::<f64>();
             cells().for_each(|cell| pressure[cell] -= mean);
         }
     }
@@ -170,7 +180,9 @@ impl Pressure {
 
 /// Scales the fluxes given around a closed region, which balance only to their quadrature error.
 fn balance(faces: &[usize], flux: &mut [f64]) {
-    let (net, gross) = faces.iter().fold((0.0, f64::MIN_POSITIVE), |(net, gross), &face| (net + flux[face], gross + flux[face].abs()));
+    let (net, gross) = faces
+        .iter()
+        .fold((0.0, f64::MIN_POSITIVE), |(net, gross), &face| (net + flux[face], gross + flux[face].abs()));
     faces.iter().for_each(|&face| flux[face] -= net * (flux[face].abs() / gross));
 }
 
@@ -188,14 +200,19 @@ impl Forcing<'_> {
 
 #[inline(always)]
 fn interior_flux(forcing: &Forcing, state: &State, index: usize) -> (f64, FaceDrive) {
-    let ((owner, neighbour), face, step) = (forcing.grid.mesh.sides(index), &forcing.grid.faces[index], forcing.step as f32);
+    let ((owner, neighbour), face, step) =
+        (forcing.grid.mesh.sides(index), &forcing.grid.faces[index], forcing.step as f32);
     let (near, far, weight) = (state.mixture[owner], state.mixture[neighbour], face.weight());
     let share = mass_weight(weight, near.density, far.density);
-    let mut flux = forcing.predicted(state, owner).lerp(forcing.predicted(state, neighbour), share).dot(face.area());
+    let mut flux =
+        forcing.predicted(state, owner).lerp(forcing.predicted(state, neighbour), share).dot(face.area());
     if let Some(skew_flux) = forcing.skew_flux.get(index) {
         // Pressure and gravity are corrected for non-orthogonality together, or they would not balance.
-        let lagged = |cell: usize, fluid: crate::fv::Mixture| state.acceleration[cell] * (fluid.lasting_density() / fluid.density);
-        flux += skew_flux + step * lagged(owner, near).lerp(lagged(neighbour, far), share).dot(face.oblique_area());
+        let lagged = |cell: usize, fluid: crate::fv::Mixture| {
+            state.acceleration[cell] * (fluid.lasting_density() / fluid.density)
+        };
+        flux += skew_flux
+            + step * lagged(owner, near).lerp(lagged(neighbour, far), share).dot(face.oblique_area());
     }
     let lightness = (far.density + weight * (near.density - far.density)).recip();
     let drop = forcing.face_pressure(state, owner, index) - forcing.face_pressure(state, neighbour, index);
@@ -213,14 +230,24 @@ fn boundary_flux(forcing: &Forcing, state: &State, index: usize, old_flux: f64) 
             // The pressure gradient at an inlet is whatever the cell's other faces say, if they suffice.
             let others = mesh.links[cell].iter().filter(|link| link.other() < mesh.cells()).count();
             let known = others >= mesh.dimension && forcing.fraction[cell] > 0.99;
-            (flux, FaceDrive { mobility: 0.0, push: if known { state.acceleration[cell].dot(face.span()) } else { 0.0 } })
+            (
+                flux,
+                FaceDrive {
+                    mobility: 0.0,
+                    push: if known { state.acceleration[cell].dot(face.span()) } else { 0.0 },
+                },
+            )
         }
         Condition::Open { pressure, fraction } => {
-            let carried = f64::from(forcing.predicted(state, cell).dot(face.area()) + forcing.skew_flux.get(index).unwrap_or(&0.0));
+            let carried = f64::from(
+                forcing.predicted(state, cell).dot(face.area())
+                    + forcing.skew_flux.get(index).unwrap_or(&0.0),
+            );
             let reach = forcing.step * f64::from(face.conductance());
             let mobility = reach / f64::from(state.mixture[cell].density);
             // What enters pays ½ρu² for its speed, taken as ½ρ u_old u_new.
-            let resistance = 0.5 * state.density_of(fraction) * (-old_flux).max(0.0) / f64::from(face.area().length_squared());
+            let resistance = 0.5 * state.density_of(fraction) * (-old_flux).max(0.0)
+                / f64::from(face.area().length_squared());
             let eased = (1.0 + mobility * resistance).recip();
             let flux = eased * (carried + mobility * (forcing.face_pressure(state, cell, index) - pressure));
             (flux, FaceDrive { mobility: (eased * mobility) as f32, push: ((flux - carried) / reach) as f32 })

@@ -24,8 +24,11 @@ impl Flow {
 
     pub fn fraction_at(&self, cell: usize, point: DVec3) -> f64 {
         let (offset, fraction) = ((point - self.grid.mesh.centres[cell]).as_vec3a(), &self.surface.fraction);
-        let neighbours = self.grid.weighted_links(cell).filter(|(link, _)| link.other() < self.grid.mesh.cells());
-        let change: f64 = neighbours.map(|(link, weight)| f64::from(weight.dot(offset)) * (fraction[link.other()] - fraction[cell])).sum();
+        let neighbours =
+            self.grid.weighted_links(cell).filter(|(link, _)| link.other() < self.grid.mesh.cells());
+        let change: f64 = neighbours
+            .map(|(link, weight)| f64::from(weight.dot(offset)) * (fraction[link.other()] - fraction[cell]))
+            .sum();
         let room = fraction[cell].min(1.0 - fraction[cell]).max(0.0);
         fraction[cell] + change.clamp(-room, room)
     }
@@ -40,8 +43,11 @@ impl Flow {
 
     /// The shear stress that the fluid puts on a boundary face.
     pub fn shear_on(&self, face: usize) -> DVec3 {
-        let Condition::Wall { velocity, .. } = *self.boundaries.at(&self.grid.mesh, face) else { return DVec3::ZERO };
-        let slip = (self.state.velocity[self.grid.mesh.sides(face).0] - velocity).reject_from(self.grid.faces[face].area());
+        let Condition::Wall { velocity, .. } = *self.boundaries.at(&self.grid.mesh, face) else {
+            return DVec3::ZERO;
+        };
+        let slip = (self.state.velocity[self.grid.mesh.sides(face).0] - velocity)
+            .reject_from(self.grid.faces[face].area());
         (slip * self.state.wall_drag(&self.grid, face)).as_dvec3()
     }
 

@@ -17,10 +17,14 @@ pub fn water_fractions(case: &Case, mesh: &Mesh) -> Vec<f64> {
     }
     let body = |region: &Region, water: bool| {
         let bounds = match *region {
-            Region::Sphere { centre, radius } => vec![HalfSpace::curved(move |point| point.distance(centre) - radius)],
+            Region::Sphere { centre, radius } => {
+                vec![HalfSpace::curved(move |point| point.distance(centre) - radius)]
+            }
             Region::Box { min, max } => DVec3::AXES[..mesh.dimension]
                 .iter()
-                .flat_map(|&axis| [HalfSpace::plane(axis, max.dot(axis)), HalfSpace::plane(-axis, -min.dot(axis))])
+                .flat_map(|&axis| {
+                    [HalfSpace::plane(axis, max.dot(axis)), HalfSpace::plane(-axis, -min.dot(axis))]
+                })
                 .collect(),
         };
         Body { water, bounds }
@@ -49,8 +53,14 @@ impl Flow {
             let (net, gross) = fluxes.fold((0.0, 0.0), |(net, gross), flux| (net + flux, gross + flux.abs()));
             if net.abs() > 0.01 * gross {
                 let place = mesh.describe_point(mesh.centres[region.root]);
-                let fault = format!("at t = {} s the inflows bring a net {:.4} m³/s to the closed region around {place}", self.time, -net);
-                return Err(Error::input(&case.path, format!("{fault}. Give it an `outflow` or an `atmosphere` boundary")));
+                let fault = format!(
+                    "at t = {} s the inflows bring a net {:.4} m³/s to the closed region around {place}",
+                    self.time, -net
+                );
+                return Err(Error::input(
+                    &case.path,
+                    format!("{fault}. Give it an `outflow` or an `atmosphere` boundary"),
+                ));
             }
         }
         Ok(())
@@ -65,7 +75,8 @@ impl Flow {
 
         // Over an instant, finite forces do nothing and the pressure is a pure impulse.
         const INSTANT: f64 = 1e-9;
-        let is_driven = self.boundaries.conditions.iter().any(|condition| matches!(condition, Condition::Given { .. }));
+        let is_driven =
+            self.boundaries.conditions.iter().any(|condition| matches!(condition, Condition::Given { .. }));
         if is_driven || self.state.velocity.iter().any(|&velocity| velocity != Vec3A::ZERO) {
             for _ in 0..ROUNDS {
                 self.state.flux.fill(0.0);
@@ -82,7 +93,10 @@ impl Flow {
         self.pace = self.pacer.measure(&self.grid, &self.state, &self.surface.fraction);
 
         // A trial step, of which only the pressure and acceleration are kept.
-        let (flux, step) = (self.state.flux.clone(), f64::from(0.5 / self.pace.water_rate.value.max(self.pace.air_rate.value)).min(0.01));
+        let (flux, step) = (
+            self.state.flux.clone(),
+            f64::from(0.5 / self.pace.water_rate.value.max(self.pace.air_rate.value)).min(0.01),
+        );
         self.momentum.prepare(&self.grid, &self.boundaries, &mut self.state, step);
         for _ in 0..ROUNDS {
             self.momentum.predict(&self.grid, &self.state, &mut self.matrix, step);

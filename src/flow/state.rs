@@ -40,7 +40,9 @@ impl State {
         let mesh = &grid.mesh;
         let precise_velocity = parallel::collect(mesh.cells(), |cell| velocity(mesh.centres[cell]));
         Self {
-            velocity: parallel::collect(mesh.slots(), |slot| precise_velocity.get(slot).map_or(Vec3A::ZERO, DVec3::as_vec3a)),
+            velocity: parallel::collect(mesh.slots(), |slot| {
+                precise_velocity.get(slot).map_or(Vec3A::ZERO, DVec3::as_vec3a)
+            }),
             precise_velocity,
             velocity_gradient: vec![Mat3A::ZERO; mesh.cells()],
             velocity_rate: vec![Vec3A::ZERO; mesh.cells()],
@@ -70,7 +72,8 @@ impl State {
         parallel::each(mesh.cells(), &mut *cells, |cell, mixture| {
             let mean = |water: f64, air: f64| (air + surface.fraction[cell] * (water - air)) as f32;
             mixture.old_density = mixture.density;
-            (mixture.density, mixture.viscosity) = (mean(water.density, air.density), mean(water.viscosity, air.viscosity));
+            (mixture.density, mixture.viscosity) =
+                (mean(water.density, air.density), mean(water.viscosity, air.viscosity));
         });
         parallel::fill(slots, |index| cells[mesh.sides(mesh.interior_faces + index).0]);
         let (mixture, flux) = (&self.mixture[..], &self.flux[..]);
@@ -79,7 +82,9 @@ impl State {
             let (near, far) = (mixture[owner], mixture[neighbour]);
             let harmonic = |a: f32, b: f32| 2.0 * a * b / (a + b + f32::MIN_POSITIVE);
             FaceFlow {
-                mass_flux: (air.density * flux[face] + (water.density - air.density) * surface.water_flux[face]) as f32,
+                mass_flux: (air.density * flux[face]
+                    + (water.density - air.density) * surface.water_flux[face])
+                    as f32,
                 viscosity: harmonic(near.viscosity, far.viscosity),
                 density: harmonic(near.lasting_density(), far.lasting_density()),
             }
@@ -90,7 +95,11 @@ impl State {
     #[inline(always)]
     pub fn face_velocity(&self, grid: &Grid, face: usize) -> Vec3A {
         let (owner, neighbour) = grid.mesh.sides(face);
-        let weight = mass_weight(grid.faces[face].weight(), self.mixture[owner].density, self.mixture[neighbour].density);
+        let weight = mass_weight(
+            grid.faces[face].weight(),
+            self.mixture[owner].density,
+            self.mixture[neighbour].density,
+        );
         self.velocity[owner].lerp(self.velocity[neighbour], weight)
     }
 

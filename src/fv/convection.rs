@@ -31,7 +31,11 @@ pub fn face_offset<T: Quantity>(scheme: ConvectionScheme, bounded: bool, jump: T
 /// to make up for upwinding.
 #[inline(always)]
 pub fn diffusion_share(scheme: ConvectionScheme, mass_flux: f32, diffusion: f32) -> f32 {
-    if scheme == ConvectionScheme::PowerLaw { (1.0 - 0.1 * mass_flux.abs() / diffusion).max(0.0).powi(5) } else { 1.0 }
+    if scheme == ConvectionScheme::PowerLaw {
+        (1.0 - 0.1 * mass_flux.abs() / diffusion).max(0.0).powi(5)
+    } else {
+        1.0
+    }
 }
 
 #[cfg(test)]

@@ -69,7 +69,8 @@ pub(super) fn weights(mesh: &Mesh, faces: &[Face], scheme: GradientScheme) -> Ve
                 (if gauss { area } else { span / span.length_squared() }, span)
             })
         };
-        let gauss = scheme != GradientScheme::LeastSquares && moment(mesh.dimension, 1.0, pairs(true)).determinant() > 0.2;
+        let gauss = scheme != GradientScheme::LeastSquares
+            && moment(mesh.dimension, 1.0, pairs(true)).determinant() > 0.2;
         let inverse = moment(mesh.dimension, 1.0, pairs(gauss)).inverse();
         for (weight, (raw, _)) in weights.iter_mut().zip(pairs(gauss)) {
             *weight = (inverse * raw).as_vec3a();
@@ -95,10 +96,12 @@ mod tests {
                 let grid = Grid::new(mesh.clone(), scheme);
                 let feet = (mesh.interior_faces..mesh.faces())
                     .map(|face| mesh.centres[mesh.sides(face).0] + grid.faces[face].span().as_dvec3());
-                let values: Vec<f32> = mesh.centres.iter().copied().chain(feet).map(|point| point.dot(slope) as f32).collect();
+                let values: Vec<f32> =
+                    mesh.centres.iter().copied().chain(feet).map(|point| point.dot(slope) as f32).collect();
                 let mut gradients = vec![Vec3A::ZERO; mesh.cells()];
                 grid.gradients(&values, |_| 1.0, &mut gradients);
-                let worst = gradients.iter().map(|gradient| gradient.as_dvec3().distance(slope)).fold(0.0, f64::max);
+                let worst =
+                    gradients.iter().map(|gradient| gradient.as_dvec3().distance(slope)).fold(0.0, f64::max);
                 assert!(worst < 1e-4, "{shape:?}, {scheme:?}: {worst}");
             }
         }

@@ -83,7 +83,8 @@ impl Grid {
     pub fn new(mesh: Arc<Mesh>, scheme: GradientScheme) -> Self {
         let faces = parallel::collect(mesh.faces(), |face| {
             let ((span, weight, _), area) = (crossing(&mesh, face), mesh.face_areas[face]);
-            let conductance = area.length_squared() / area.dot(span).max(0.05 * area.length() * span.length());
+            let conductance =
+                area.length_squared() / area.dot(span).max(0.05 * area.length() * span.length());
             Face {
                 area_and_weight: area.extend(weight).as_vec4(),
                 span_and_conductance: span.extend(conductance).as_vec4(),
@@ -91,14 +92,16 @@ impl Grid {
         });
         let skew = |face: usize| crossing(&mesh, face).2.as_vec3a();
         let is_plain = faces.iter().enumerate().all(|(index, face)| {
-            skew(index).length() < 1e-4 * face.span().length() && face.oblique_area().length() < 1e-4 * face.area().length()
+            skew(index).length() < 1e-4 * face.span().length()
+                && face.oblique_area().length() < 1e-4 * face.area().length()
         });
         Self {
             skews: if is_plain { Vec::new() } else { parallel::collect(mesh.faces(), skew) },
             volumes: mesh.volumes.iter().map(|&volume| volume as f32).collect(),
             pattern: Pattern::new(mesh.cells(), |cell| mesh.links[cell].iter().map(|link| link.other())),
             gradient_weights: gradient::weights(&mesh, &faces, scheme),
-            node_gradient: (scheme == GradientScheme::GreenGaussNode).then(|| NodeGradient::new(&mesh, &faces)),
+            node_gradient: (scheme == GradientScheme::GreenGaussNode)
+                .then(|| NodeGradient::new(&mesh, &faces)),
             faces,
             mesh,
         }

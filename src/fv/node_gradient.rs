@@ -23,7 +23,8 @@ impl NodeGradient {
         });
         let mut averages = Table::default();
         for (node, &origin) in mesh.nodes.iter().enumerate() {
-            let cells = mesh.node_cells[node].iter().map(|&cell| (cell, mesh.centres[cell as usize] - origin));
+            let cells =
+                mesh.node_cells[node].iter().map(|&cell| (cell, mesh.centres[cell as usize] - origin));
             let feet = boundary_faces[node].iter().map(|&face| {
                 let [cell, slot] = mesh.face_slots[face];
                 (slot, mesh.centres[cell as usize] - origin + faces[face].span().as_dvec3())
@@ -34,9 +35,11 @@ impl NodeGradient {
         let mut weights = vec![Vec3A::ZERO; mesh.cell_nodes.items().len()];
         parallel::each(mesh.cells(), Rows::new(mesh.cell_nodes.starts(), &mut weights), |cell, weights| {
             let pairs = mesh.cell_nodes[cell].iter().map(|node| {
-                let touching = mesh.links[cell].iter().filter(|link| mesh.face_nodes[link.face()].contains(node));
+                let touching =
+                    mesh.links[cell].iter().filter(|link| mesh.face_nodes[link.face()].contains(node));
                 let shares = touching.map(|link| {
-                    mesh.face_areas[link.face()] * f64::from(link.sign()) / mesh.face_nodes[link.face()].len() as f64
+                    mesh.face_areas[link.face()] * f64::from(link.sign())
+                        / mesh.face_nodes[link.face()].len() as f64
                 });
                 (shares.sum::<DVec3>() / mesh.volumes[cell], mesh.nodes[*node as usize] - mesh.centres[cell])
             });
@@ -58,8 +61,11 @@ impl NodeGradient {
         let at_nodes = parallel::collect(mesh.nodes.len(), |node| {
             let average = &self.averages[node];
             let first = density(average[0].0 as usize);
-            let one_fluid = average.iter().all(|&(slot, _)| (density(slot as usize) - first).abs() < 0.01 * first);
-            one_fluid.then(|| average.iter().fold(T::default(), |sum, &(slot, weight)| sum + values[slot as usize] * weight))
+            let one_fluid =
+                average.iter().all(|&(slot, _)| (density(slot as usize) - first).abs() < 0.01 * first);
+            one_fluid.then(|| {
+                average.iter().fold(T::default(), |sum, &(slot, weight)| sum + values[slot as usize] * weight)
+            })
         });
         parallel::fill(gradients, |cell| {
             let mut corners = mesh.cell_nodes[cell].iter().zip(&self.weights[mesh.cell_nodes.span(cell)]);
@@ -76,8 +82,14 @@ fn linear_average(dimension: usize, samples: &[(u32, DVec3)]) -> impl Iterator<I
     let total: f64 = samples.iter().map(|(_, offset)| offset.length_recip()).sum();
     let share = move |offset: DVec3| offset.length_recip() / total;
     let mean: DVec3 = samples.iter().map(|&(_, offset)| offset * share(offset)).sum();
-    let spread = moment(dimension, 0.0, samples.iter().map(|&(_, offset)| ((offset - mean) * share(offset), offset - mean)));
+    let spread = moment(
+        dimension,
+        0.0,
+        samples.iter().map(|&(_, offset)| ((offset - mean) * share(offset), offset - mean)),
+    );
     let floor = 1e-10 * (spread.x_axis.x + spread.y_axis.y + spread.z_axis.z);
     let tilt = (spread + DMat3::from_diagonal(DVec3::splat(floor))).inverse() * mean;
-    samples.iter().map(move |&(slot, offset)| (slot, (share(offset) * (1.0 - tilt.dot(offset - mean))) as f32))
+    samples
+        .iter()
+        .map(move |&(slot, offset)| (slot, (share(offset) * (1.0 - tilt.dot(offset - mean))) as f32))
 }

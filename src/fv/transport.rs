@@ -48,7 +48,10 @@ pub struct Carrier<'a> {
 #[derive(Clone, Copy)]
 pub enum Source {
     /// Both are positive.
-    Rates { gain: f32, loss: f32 },
+    Rates {
+        gain: f32,
+        loss: f32,
+    },
     Fixed(f32),
 }
 
@@ -69,7 +72,8 @@ impl Transport {
     }
 
     pub fn needs_gradients(&self, grid: &Grid) -> bool {
-        grid.needs_corrections() || !matches!(self.scheme, ConvectionScheme::Upwind | ConvectionScheme::PowerLaw)
+        grid.needs_corrections()
+            || !matches!(self.scheme, ConvectionScheme::Upwind | ConvectionScheme::PowerLaw)
     }
 
     /// Advances `values`, whose boundary slots hold what flows in. Nothing diffuses through a boundary.
@@ -87,12 +91,16 @@ impl Transport {
             let ((owner, neighbour), face, flow) = (mesh.sides(index), &grid.faces[index], faces[index]);
             let eddy = diffusivity(owner) + face.weight() * (diffusivity(neighbour) - diffusivity(owner));
             let viscosity = flow.viscosity + flow.density * eddy;
-            let viscosity = viscosity * diffusion_share(scheme, flow.mass_flux, viscosity * face.conductance());
+            let viscosity =
+                viscosity * diffusion_share(scheme, flow.mass_flux, viscosity * face.conductance());
             if !corrected {
                 return (viscosity * face.conductance(), 0.0);
             }
-            let (upwind, sign, reach) =
-                if flow.mass_flux >= 0.0 { (owner, 1.0, face.weight()) } else { (neighbour, -1.0, 1.0 - face.weight()) };
+            let (upwind, sign, reach) = if flow.mass_flux >= 0.0 {
+                (owner, 1.0, face.weight())
+            } else {
+                (neighbour, -1.0, 1.0 - face.weight())
+            };
             let (jump, slope) = (values[neighbour] - values[owner], gradients[upwind].dot(face.span()));
             let convected = flow.mass_flux * sign * face_offset(scheme, true, jump, slope, reach);
             let oblique = gradients[owner].lerp(gradients[neighbour], face.weight()).dot(face.oblique_area());
@@ -111,7 +119,8 @@ impl Transport {
             };
             let mass = mixture[cell].lasting_density() * grid.volumes[cell];
             let inertia = mixture[cell].old_density * grid.volumes[cell] / step;
-            let (mut anchor, mut given, mut deferred) = (inertia + mass * loss, inertia * old[cell] + mass * gain, 0.0);
+            let (mut anchor, mut given, mut deferred) =
+                (inertia + mass * loss, inertia * old[cell] + mass * gain, 0.0);
             for (link, coupling) in mesh.links[cell].iter().zip(couplings) {
                 let (diffusion, left_out) = face_terms[link.face()];
                 *coupling = diffusion + (-link.sign() * faces[link.face()].mass_flux).max(0.0);

@@ -32,9 +32,13 @@ impl Cholesky {
             }
         }
         let upper = entries.to_csc();
-        let symbolic =
-            factorize_symbolic_cholesky(structure(&upper), Side::Upper, Default::default(), Default::default())
-                .expect("the factor fits in memory");
+        let symbolic = factorize_symbolic_cholesky(
+            structure(&upper),
+            Side::Upper,
+            Default::default(),
+            Default::default(),
+        )
+        .expect("the factor fits in memory");
         let to_factor = symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default());
         let stack = MemBuffer::new(to_factor.or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq)));
         let factor = vec![0.0; symbolic.len_val()];

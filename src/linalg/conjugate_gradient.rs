@@ -88,7 +88,8 @@ impl ConjugateGradient {
         while iterations < MOST_ITERATIONS {
             iterations += 1;
             preconditioner.cycle(pattern, matrix, residual, work);
-            let dot = |rows: std::ops::Range<usize>, ()| lanes(&residual[rows.clone()], &work[rows], |r, z| r * z);
+            let dot =
+                |rows: std::ops::Range<usize>, ()| lanes(&residual[rows.clone()], &work[rows], |r, z| r * z);
             let fit = parallel::reduce(rows, (), dot, add);
             let keep = (fit / last_fit) as f32;
             parallel::each_block(rows, &mut direction[..], |rows, direction| {
@@ -96,7 +97,9 @@ impl ConjugateGradient {
             });
             let multiply = |rows: std::ops::Range<usize>, product: &mut [f32]| {
                 let own = |row| direction[row];
-                matrix.with_block(pattern, rows.clone(), own, |block| block.multiply(|row, sum| product[row] = sum));
+                matrix.with_block(pattern, rows.clone(), own, |block| {
+                    block.multiply(|row, sum| product[row] = sum)
+                });
                 lanes(product, &direction[rows], |a, b| a * b)
             };
             let length = fit / parallel::reduce(rows, &mut work[..], multiply, add);
@@ -104,11 +107,15 @@ impl ConjugateGradient {
                 break;
             }
             let advance = |rows: std::ops::Range<usize>, (solution, residual): (&mut [f64], &mut [f32])| {
-                solution.iter_mut().zip(&direction[rows.clone()]).for_each(|(x, &d)| *x += scale * length * f64::from(d));
+                solution
+                    .iter_mut()
+                    .zip(&direction[rows.clone()])
+                    .for_each(|(x, &d)| *x += scale * length * f64::from(d));
                 residual.iter_mut().zip(&work[rows.clone()]).for_each(|(r, w)| *r -= length as f32 * w);
                 lanes(residual, &weights[rows], |r, weight| (r * weight).powi(2))
             };
-            left = (parallel::reduce(rows, (&mut *solution, &mut residual[..]), advance, add) / rows as f64).sqrt();
+            left = (parallel::reduce(rows, (&mut *solution, &mut residual[..]), advance, add) / rows as f64)
+                .sqrt();
             last_fit = fit;
             let energy = length * fit * scale * scale;
             if left < BEST_REDUCTION || (left * scale <= tolerance.residual && energy <= tolerance.energy) {
@@ -134,14 +141,20 @@ mod tests {
     use super::*;
 
     /// Solves for a known field on a square grid held at its top, and returns the iterations and error.
-    fn solve_grid(side: usize, kind: Preconditioner, conductance: impl Fn(usize, usize) -> f32 + Sync) -> (usize, f64) {
+    fn solve_grid(
+        side: usize,
+        kind: Preconditioner,
+        conductance: impl Fn(usize, usize) -> f32 + Sync,
+    ) -> (usize, f64) {
         let rows = side * side;
         let neighbours = |row: usize| {
             let (x, y) = (row % side, row / side);
-            let all = [(x > 0, row.wrapping_sub(1)), (x + 1 < side, row + 1), (y > 0, row.wrapping_sub(side))];
+            let all =
+                [(x > 0, row.wrapping_sub(1)), (x + 1 < side, row + 1), (y > 0, row.wrapping_sub(side))];
             all.into_iter().chain([(y + 1 < side, row + side)]).filter(|pair| pair.0).map(|pair| pair.1)
         };
-        let exact = |row: usize| (7.0 * (row % side) as f64 / side as f64).sin() + (row / side) as f64 / side as f64;
+        let exact =
+            |row: usize| (7.0 * (row % side) as f64 / side as f64).sin() + (row / side) as f64 / side as f64;
         let pattern = Pattern::new(rows, neighbours);
         let (mut matrix, mut rhs) = (Matrix::zeros(&pattern), vec![0.0; rows]);
         matrix.assemble(&pattern, &mut rhs[..], |row, couplings, rhs| {
@@ -164,10 +177,23 @@ mod tests {
     fn multigrid_copes_with_size_jumps_and_stretching() {
         for side in [50, 200] {
             let uniform = solve_grid(side, Preconditioner::Multigrid, |_, _| 1.0);
-            let jump = solve_grid(side, Preconditioner::Multigrid, |low, _| if low < side * side / 2 { 1e-3 } else { 1.0 });
-            let stretched = solve_grid(side, Preconditioner::Multigrid, |low, high| if high == low + 1 { 1.0 } else { 2500.0 });
+            let jump =
+                solve_grid(
+                    side,
+                    Preconditioner::Multigrid,
+                    |low, _| if low < side * side / 2 { 1e-3 } else { 1.0 },
+                );
+            let stretched =
+                solve_grid(
+                    side,
+                    Preconditioner::Multigrid,
+                    |low, high| if high == low + 1 { 1.0 } else { 2500.0 },
+                );
             for (iterations, error) in [uniform, jump, stretched] {
-                assert!(iterations <= 25 && error < 1e-3, "side {side}: {iterations} iterations, error {error}");
+                assert!(
+                    iterations <= 25 && error < 1e-3,
+                    "side {side}: {iterations} iterations, error {error}"
+                );
             }
         }
     }

@@ -46,7 +46,11 @@ impl Multigrid {
         if fine.rows() <= DIRECT_ROWS {
             return Self::direct(fine, fine_matrix);
         }
-        let (aggregation, pattern) = Aggregation::new(fine, fine_matrix, if depth == 0 { knob("M0", 2.0) } else { knob("M1", 2.0) } as usize);
+        let (aggregation, pattern) = Aggregation::new(
+            fine,
+            fine_matrix,
+            if depth == 0 { knob("M0", 2.0) } else { knob("M1", 2.0) } as usize,
+        );
         let rows = pattern.rows();
         if 10 * rows > 9 * fine.rows() {
             return Self::direct(fine, fine_matrix);
@@ -115,7 +119,9 @@ impl Level {
         });
         residual(pattern, matrix, rhs, &self.smoothed, solution);
         let children = &self.aggregation.children;
-        parallel::fill(&mut self.rhs, |row| children[row].iter().map(|&child| solution[child as usize]).sum());
+        parallel::fill(&mut self.rhs, |row| {
+            children[row].iter().map(|&child| solution[child as usize]).sum()
+        });
 
         self.coarser.cycle(&self.pattern, &self.matrix, &self.rhs, &mut self.correction);
         if let Some((left_over, more)) = &mut self.second {
@@ -124,7 +130,8 @@ impl Level {
             parallel::each(more.len(), &mut self.correction[..], |row, correction| *correction += more[row]);
         }
 
-        let (smoothed, parents, correction) = (&self.smoothed[..], &self.aggregation.parents[..], &self.correction[..]);
+        let (smoothed, parents, correction) =
+            (&self.smoothed[..], &self.aggregation.parents[..], &self.correction[..]);
         let over = self.over;
         parallel::each_block(pattern.rows(), solution, |rows, solution| {
             matrix.with_block(

@@ -50,6 +50,11 @@ pub struct Link {
 }
 
 impl Link {
+    /// The same face as seen from the other side, given the `cell` on this one.
+    pub fn reversed(self, cell: usize) -> Self {
+        Self { side: self.side ^ 1, other: cell as u32 }
+    }
+
     #[inline]
     pub fn face(self) -> usize {
         (self.side >> 1) as usize

@@ -1,11 +1,18 @@
-//! Result files. Only this module knows VTK.
+//! What is read off the flow, and the files that it goes to. Only this module knows VTK.
 
 mod folder;
-pub mod frame;
+mod frame;
+mod gauge;
+mod history;
+mod monitors;
 mod series;
-#[cfg(test)]
-mod tests;
+mod snapshot;
+mod summary;
 mod vtk;
 
 pub use folder::Folder;
+pub use history::History;
+pub use monitors::{Monitors, Reading};
 pub use series::Series;
+pub use snapshot::Snapshot;
+pub use summary::{Status, Summary};

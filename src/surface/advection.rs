@@ -34,7 +34,14 @@ impl Surface {
         let mut reconstruction = Reconstruction::new(mesh);
         reconstruction.update(mesh, &fraction);
         let water_flux = vec![0.0; mesh.faces()];
-        Self { fraction, water_flux, extremes, reconstruction, substep_flux: Vec::new(), queue: VecDeque::new() }
+        Self {
+            fraction,
+            water_flux,
+            extremes,
+            reconstruction,
+            substep_flux: Vec::new(),
+            queue: VecDeque::new(),
+        }
     }
 
     pub fn plane(&self, cell: usize) -> Option<&Plane> {
@@ -93,7 +100,8 @@ impl Surface {
             let share = match self.reconstruction.plane(upwind) {
                 Some(plane) => {
                     let (area, velocity) = (mesh.face_areas[face], velocity(face));
-                    let velocity = velocity + area * ((flux[face] - velocity.dot(area)) / area.length_squared());
+                    let velocity =
+                        velocity + area * ((flux[face] - velocity.dot(area)) / area.length_squared());
                     let heights = FaceHeights::new(mesh, face, mesh.centres[upwind], plane.normal);
                     heights.swept(plane.offset, step * velocity.dot(plane.normal))
                 }
@@ -103,12 +111,14 @@ impl Surface {
             share * flux[face]
         });
         parallel::each(cells, &mut self.fraction[..], |cell, fraction| {
-            let out: f64 = mesh.links[cell].iter().map(|link| f64::from(link.sign()) * water_flux[link.face()]).sum();
+            let out: f64 =
+                mesh.links[cell].iter().map(|link| f64::from(link.sign()) * water_flux[link.face()]).sum();
             *fraction -= step * out / mesh.volumes[cell];
         });
         bounding::bound(mesh, flux, water_flux, &mut self.fraction, step, &mut self.queue);
         let fraction = &self.fraction[..];
-        self.extremes = parallel::fold(cells, (), self.extremes, |cell, ()| (fraction[cell], fraction[cell]), widest);
+        self.extremes =
+            parallel::fold(cells, (), self.extremes, |cell, ()| (fraction[cell], fraction[cell]), widest);
         self.reconstruction.update(mesh, fraction);
     }
 
@@ -130,7 +140,11 @@ impl Surface {
             for (full, empty) in [(owner, neighbour), (neighbour, owner)] {
                 if self.fraction[full] >= 1.0 - VISIBLE && self.fraction[empty] <= VISIBLE {
                     let corners = mesh.face_nodes[face].iter().map(|&node| mesh.nodes[node as usize]);
-                    if full == owner { polygons.push(corners) } else { polygons.push(corners.rev()) }
+                    if full == owner {
+                        polygons.push(corners)
+                    } else {
+                        polygons.push(corners.rev())
+                    }
                     cells.push(full);
                 }
             }

@@ -32,9 +32,12 @@ pub fn bound(
             continue;
         }
         let excess = (fraction[cell] - fraction[cell].clamp(0.0, 1.0)) * mesh.volumes[cell] / step;
-        let outlets = || mesh.links[cell].iter().filter(|link| f64::from(link.sign()) * flux[link.face()] > 0.0);
+        let outlets =
+            || mesh.links[cell].iter().filter(|link| f64::from(link.sign()) * flux[link.face()] > 0.0);
         // The change that would make a face carry only the fluid in excess.
-        let room = |face: usize, water_flux: &[f64]| if excess > 0.0 { flux[face] - water_flux[face] } else { -water_flux[face] };
+        let room = |face: usize, water_flux: &[f64]| {
+            if excess > 0.0 { flux[face] - water_flux[face] } else { -water_flux[face] }
+        };
         let total: f64 = outlets().map(|link| room(link.face(), water_flux).abs()).sum();
         let share = (excess.abs() / total).min(1.0);
         for link in outlets() {

@@ -60,7 +60,11 @@ impl Facet {
                 (level - low).powi(3) / (3.0 * (middle - low) * (high - low))
             }
             Self::Triangle(low, middle, high) => {
-                let dry = if level < high { (high - level).powi(3) / (3.0 * (high - middle) * (high - low)) } else { 0.0 };
+                let dry = if level < high {
+                    (high - level).powi(3) / (3.0 * (high - middle) * (high - low))
+                } else {
+                    0.0
+                };
                 level - (low + middle + high) * (1.0 / 3.0) + dry
             }
         }
@@ -87,7 +91,10 @@ impl FaceHeights {
                 let (diagonal, area) = (point(c) - point(a), mesh.face_areas[face]);
                 let share = 0.5 * diagonal.cross(point(d) - point(a)).dot(area) / area.length_squared();
                 let second = Facet::triangle(height(a), height(c), height(d));
-                Self { first: Facet::triangle(height(a), height(b), height(c)), second: Some((second, share)) }
+                Self {
+                    first: Facet::triangle(height(a), height(b), height(c)),
+                    second: Some((second, share)),
+                }
             }
             _ => unreachable!("faces have two to four nodes"),
         }

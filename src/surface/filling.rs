@@ -70,7 +70,8 @@ impl Cutter {
             let (mut inside, mut outside) = (true, false);
             for bound in &body.bounds {
                 let distances = corners.iter().map(|&corner| (bound.distance)(self.origin + corner));
-                let (low, high) = distances.fold((f64::MAX, f64::MIN), |(low, high), d| (low.min(d), high.max(d)));
+                let (low, high) =
+                    distances.fold((f64::MAX, f64::MIN), |(low, high), d| (low.min(d), high.max(d)));
                 let margin = if bound.curved { radius } else { 0.0 };
                 inside &= high <= -margin;
                 outside |= low >= margin;
@@ -94,7 +95,9 @@ impl Cutter {
             return if body.water { self.volume(simplex) } else { 0.0 };
         };
         let distances = simplex.map(|corner| (half_space.distance)(self.origin + corner));
-        let piece = |piece, inside| if inside { self.water(piece, bodies, bound + 1) } else { self.water(piece, others, 0) };
+        let piece = |piece, inside| {
+            if inside { self.water(piece, bodies, bound + 1) } else { self.water(piece, others, 0) }
+        };
         if half_space.curved {
             self.flatten(simplex, distances, half_space, MOST_HALVINGS, &piece)
         } else {
@@ -112,7 +115,10 @@ impl Cutter {
             return piece(simplex, distances[..self.corners].iter().sum::<f64>() < 0.0);
         };
         let crossing = simplex[a].lerp(simplex[b], distances[a] / (distances[a] - distances[b]));
-        [a, b].map(|end| self.split(with(simplex, end, crossing), with(distances, end, 0.0), piece)).iter().sum()
+        [a, b]
+            .map(|end| self.split(with(simplex, end, crossing), with(distances, end, 0.0), piece))
+            .iter()
+            .sum()
     }
 
     fn flatten(
@@ -125,7 +131,8 @@ impl Cutter {
     ) -> f64 {
         let (mut total_bow, mut worst) = (0.0, (0.0, 0, 0));
         for (a, b) in self.edges() {
-            let bow = (surface.distance)(self.origin + simplex[a].midpoint(simplex[b])) - 0.5 * (distances[a] + distances[b]);
+            let bow = (surface.distance)(self.origin + simplex[a].midpoint(simplex[b]))
+                - 0.5 * (distances[a] + distances[b]);
             total_bow += bow;
             if bow.abs() > worst.0 {
                 worst = (bow.abs(), a, b);
@@ -140,7 +147,15 @@ impl Cutter {
         }
         let middle = simplex[a].midpoint(simplex[b]);
         let distance = (surface.distance)(self.origin + middle);
-        let half = |end| self.flatten(with(simplex, end, middle), with(distances, end, distance), surface, halvings - 1, piece);
+        let half = |end| {
+            self.flatten(
+                with(simplex, end, middle),
+                with(distances, end, distance),
+                surface,
+                halvings - 1,
+                piece,
+            )
+        };
         half(a) + half(b)
     }
 }

@@ -61,7 +61,11 @@ impl Reconstruction {
             nodes: Vec::new(),
             node_places: vec![NONE; mesh.nodes.len()],
             surroundings: Vec::new(),
-            knobs: [crate::linalg::knob("K0", 0.5), crate::linalg::knob("K1", 0.01), crate::linalg::knob("K2", 0.0)],
+            knobs: [
+                crate::linalg::knob("K0", 0.5),
+                crate::linalg::knob("K1", 0.01),
+                crate::linalg::knob("K2", 0.0),
+            ],
         }
     }
 
@@ -132,7 +136,10 @@ impl Reconstruction {
     #[inline(always)]
     fn youngs_normal(&self, mesh: &Mesh, cell: usize, solid: &Solid) -> DVec3 {
         let mut values = [0.0; 8];
-        values.iter_mut().zip(&mesh.cell_nodes[cell]).for_each(|(value, &node)| *value = self.around(node).fraction.into());
+        values
+            .iter_mut()
+            .zip(&mesh.cell_nodes[cell])
+            .for_each(|(value, &node)| *value = self.around(node).fraction.into());
         (-solid.gradient(&values)).try_normalize().unwrap_or(DVec3::Y)
     }
 
@@ -140,8 +147,11 @@ impl Reconstruction {
     #[inline(always)]
     fn fitted_normal(&self, mesh: &Mesh, place: usize, sections: &[Section]) -> DVec3 {
         let own = &sections[place];
-        let (first, second) =
-            if mesh.dimension == 2 { (own.normal.cross(DVec3::Z), DVec3::Z) } else { own.normal.any_orthonormal_pair() };
+        let (first, second) = if mesh.dimension == 2 {
+            (own.normal.cross(DVec3::Z), DVec3::Z)
+        } else {
+            own.normal.any_orthonormal_pair()
+        };
         let [mut xx, mut xy, mut yy, mut xz, mut yz] = [0.0; 5];
         for &node in &mesh.cell_nodes[self.band[place] as usize] {
             let around = self.around(node);

@@ -21,7 +21,12 @@ impl Solids {
                 faces.any(|face| matches!(*face, [p, _, q, _] if [p, q] == [a, b] || [q, p] == [a, b]))
             };
             let turned = |face: &[usize]| face.len() == 4 && is_diagonal(nodes[face[1]], nodes[face[3]]);
-            mesh.shapes[cell].faces().iter().enumerate().map(|(bit, face)| u8::from(turned(face)) << bit).sum()
+            mesh.shapes[cell]
+                .faces()
+                .iter()
+                .enumerate()
+                .map(|(bit, face)| u8::from(turned(face)) << bit)
+                .sum()
         });
         Self { diagonals }
     }
@@ -46,7 +51,8 @@ impl Solids {
                 [a, b] => solid.push([a, b, b]),
                 [a, b, c] => solid.push([a, b, c]),
                 [a, b, c, d] => {
-                    let [a, b, c, d] = if self.diagonals[cell] >> bit & 1 == 1 { [b, c, d, a] } else { [a, b, c, d] };
+                    let [a, b, c, d] =
+                        if self.diagonals[cell] >> bit & 1 == 1 { [b, c, d, a] } else { [a, b, c, d] };
                     solid.push([a, b, c]);
                     solid.push([a, c, d]);
                 }
@@ -73,7 +79,8 @@ impl Solid {
     #[inline(always)]
     fn push(&mut self, facet: [usize; 3]) {
         let [a, b, c] = facet.map(|corner| self.corners[corner & 7]);
-        self.areas[self.facet_count] = if self.flat { (b - a).cross(DVec3::Z) } else { 0.5 * (b - a).cross(c - a) };
+        self.areas[self.facet_count] =
+            if self.flat { (b - a).cross(DVec3::Z) } else { 0.5 * (b - a).cross(c - a) };
         self.facets[self.facet_count] = facet.map(|corner| corner as u8);
         self.facet_count += 1;
     }
@@ -85,7 +92,8 @@ impl Solid {
     /// Each facet's corner numbers and outward area. An edge repeats its second corner.
     #[inline(always)]
     pub fn facets(&self) -> impl Iterator<Item = ([usize; 3], DVec3)> {
-        let corners = self.facets[..self.facet_count].iter().map(|facet| facet.map(|corner| corner as usize & 7));
+        let corners =
+            self.facets[..self.facet_count].iter().map(|facet| facet.map(|corner| corner as usize & 7));
         corners.zip(self.areas.iter().copied())
     }
 
@@ -93,7 +101,11 @@ impl Solid {
     #[inline(always)]
     pub fn gradient(&self, values: &[f64; 8]) -> DVec3 {
         let mean = |[a, b, c]: [usize; 3]| {
-            if self.flat { 0.5 * (values[a] + values[b]) } else { (values[a] + values[b] + values[c]) * (1.0 / 3.0) }
+            if self.flat {
+                0.5 * (values[a] + values[b])
+            } else {
+                (values[a] + values[b] + values[c]) * (1.0 / 3.0)
+            }
         };
         self.facets().map(|(facet, area)| area * mean(facet)).sum()
     }
@@ -109,8 +121,11 @@ impl Solid {
     fn volume_cubic(&self, normal: DVec3, heights: &[f64; 8], offset: f64) -> [f64; 4] {
         let mut cubic = [0.0; 4];
         for ([a, b, c], area) in self.facets() {
-            let facet =
-                if self.flat { Facet::edge(heights[a], heights[b]) } else { Facet::triangle(heights[a], heights[b], heights[c]) };
+            let facet = if self.flat {
+                Facet::edge(heights[a], heights[b])
+            } else {
+                Facet::triangle(heights[a], heights[b], heights[c])
+            };
             let (wetted, shadow) = (facet.wetted(offset), area.dot(normal));
             cubic[0] += (area.dot(self.corners[a]) - offset * shadow) * wetted[0];
             (0..3).for_each(|order| cubic[order + 1] -= shadow * wetted[order]);
@@ -130,7 +145,8 @@ impl Solid {
         let (normal, target) = (side * normal, fraction.max(0.0) * self.volume);
         let heights = self.heights(normal);
         let corners = &heights[..self.corner_count];
-        let (mut low, mut high) = corners.iter().fold((0f64, 0f64), |(low, high), &h| (low.min(h), high.max(h)));
+        let (mut low, mut high) =
+            corners.iter().fold((0f64, 0f64), |(low, high), &h| (low.min(h), high.max(h)));
         let tolerance = 1e-13 * (high - low);
         let mut guess = low * (1.0 - (2.0 * fraction.max(0.0)).sqrt());
         while high - low > tolerance {
@@ -155,12 +171,19 @@ impl Solid {
     fn outline(&self, normal: DVec3, offset: f64, mut take: impl FnMut(DVec3, DVec3)) {
         let heights = self.heights(normal);
         let crossing = |from: usize, to: usize| {
-            self.corners[from].lerp(self.corners[to], (offset - heights[from]) / (heights[to] - heights[from]))
+            self.corners[from]
+                .lerp(self.corners[to], (offset - heights[from]) / (heights[to] - heights[from]))
         };
         for ([a, b, c], _) in self.facets() {
             let [wet_a, wet_b, wet_c] = [a, b, c].map(|corner| heights[corner] < offset);
             if wet_a != wet_b || wet_b != wet_c {
-                let [lone, p, q] = if wet_b == wet_c { [a, b, c] } else if wet_a == wet_c { [b, c, a] } else { [c, a, b] };
+                let [lone, p, q] = if wet_b == wet_c {
+                    [a, b, c]
+                } else if wet_a == wet_c {
+                    [b, c, a]
+                } else {
+                    [c, a, b]
+                };
                 take(crossing(lone, p), crossing(lone, q));
             }
         }
@@ -194,7 +217,8 @@ impl Solid {
         });
         let centre = points.iter().sum::<DVec3>() / points.len() as f64;
         let across = normal.any_orthonormal_vector();
-        let angle = |point: &DVec3| (point - centre).dot(normal.cross(across)).atan2((point - centre).dot(across));
+        let angle =
+            |point: &DVec3| (point - centre).dot(normal.cross(across)).atan2((point - centre).dot(across));
         points.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
         points
     }
@@ -210,7 +234,9 @@ fn shifted([a, b, c, d]: [f64; 4], by: f64) -> [f64; 4] {
 #[inline(always)]
 fn rising_root(cubic: [f64; 4], target: f64, width: f64, tolerance: f64) -> f64 {
     let (missing, [_, linear, square, cube]) = (target - cubic[0], cubic);
-    let mut root = (2.0 * missing / (linear + (linear * linear + 4.0 * square * missing).max(0.0).sqrt())).abs().min(width);
+    let mut root = (2.0 * missing / (linear + (linear * linear + 4.0 * square * missing).max(0.0).sqrt()))
+        .abs()
+        .min(width);
     if cube * root.powi(3) > 8.0 * missing {
         root = (missing / cube).cbrt();
     }

@@ -23,7 +23,8 @@ pub struct Sst {
 fn tanh(x: f32) -> f32 {
     let x = x.min(4.97);
     let square = x * x;
-    x * (135135.0 + square * (17325.0 + square * (378.0 + square))) / (135135.0 + square * (62370.0 + square * (3150.0 + square * 28.0)))
+    x * (135135.0 + square * (17325.0 + square * (378.0 + square)))
+        / (135135.0 + square * (62370.0 + square * (3150.0 + square * 28.0)))
 }
 
 impl Sst {
@@ -63,7 +64,8 @@ impl Closure for Sst {
     fn terms(&self, local: &Local) -> Terms {
         let (omega, (turbulent, viscous)) = (local.scale, self.closeness(local));
         let cross = 2.0 * self.outer.sigma_omega * local.gradients_product / omega;
-        let free_stream = 4.0 * self.outer.sigma_omega * local.k / (cross.max(1e-10) * local.wall_distance.powi(2));
+        let free_stream =
+            4.0 * self.outer.sigma_omega * local.k / (cross.max(1e-10) * local.wall_distance.powi(2));
         let f1 = tanh(turbulent.max(viscous).min(free_stream).powi(4));
         let blend = |of: fn(&Layer) -> f32| of(&self.outer) + f1 * (of(&self.inner) - of(&self.outer));
         let strain = local.strain.min(10.0 * self.beta_star * local.k * omega / local.eddy_viscosity);

@@ -26,7 +26,11 @@ pub fn model(case: &Case, grid: &Grid, boundaries: &Boundaries, state: &mut Stat
     let setting = (case, grid, boundaries);
     Some(match case.turbulence.model {
         TurbulenceModel::Laminar => return None,
-        TurbulenceModel::RngKEpsilon => Box::new(TwoEquation::new(rng_k_epsilon::Rng::new(constant), setting, state)),
-        TurbulenceModel::KOmegaSst => Box::new(TwoEquation::new(k_omega_sst::Sst::new(constant), setting, state)),
+        TurbulenceModel::RngKEpsilon => {
+            Box::new(TwoEquation::new(rng_k_epsilon::Rng::new(constant), setting, state))
+        }
+        TurbulenceModel::KOmegaSst => {
+            Box::new(TwoEquation::new(k_omega_sst::Sst::new(constant), setting, state))
+        }
     })
 }

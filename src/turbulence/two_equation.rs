@@ -94,9 +94,11 @@ impl<C: Closure> TwoEquation<C> {
     pub fn new(closure: C, (case, grid, boundaries): (&Case, &Grid, &Boundaries), state: &mut State) -> Self {
         let mesh = &grid.mesh;
         let transport = Transport::new(grid, case.numerics.turbulence_convection);
-        let gradients = || vec![Vec3A::ZERO; if C::BLENDS || transport.needs_gradients(grid) { mesh.cells() } else { 0 }];
+        let gradients =
+            || vec![Vec3A::ZERO; if C::BLENDS || transport.needs_gradients(grid) { mesh.cells() } else { 0 }];
         let ambient = boundaries.ambient_turbulence();
-        let (k, scale) = state.velocity.iter().map(|velocity| stirred(&closure, velocity.length(), ambient)).unzip();
+        let (k, scale) =
+            state.velocity.iter().map(|velocity| stirred(&closure, velocity.length(), ambient)).unzip();
         let has_surface = case.surface == SurfaceModel::Vof;
         let mut model = Self {
             closure,
@@ -118,8 +120,11 @@ impl<C: Closure> TwoEquation<C> {
 
     #[inline(always)]
     fn local(&self, state: &State, fluid: &crate::fv::Mixture, cell: usize) -> Local {
-        let (gradient, transposed) = (state.velocity_gradient[cell], state.velocity_gradient[cell].transpose());
-        let squared = |m: glam::Mat3A| 0.5 * (m.x_axis * m.x_axis + m.y_axis * m.y_axis + m.z_axis * m.z_axis).element_sum();
+        let (gradient, transposed) =
+            (state.velocity_gradient[cell], state.velocity_gradient[cell].transpose());
+        let squared = |m: glam::Mat3A| {
+            0.5 * (m.x_axis * m.x_axis + m.y_axis * m.y_axis + m.z_axis * m.z_axis).element_sum()
+        };
         let (strain, rotation) = (squared(gradient + transposed), squared(gradient - transposed));
         Local {
             k: self.k[cell],
@@ -127,9 +132,17 @@ impl<C: Closure> TwoEquation<C> {
             viscosity: fluid.viscosity / fluid.density,
             eddy_viscosity: fluid.eddy_viscosity,
             strain,
-            irrotational: if self.has_surface { WAVE_LIMITER * strain / (rotation + 1e-6 * strain + 1e-20) } else { 0.0 },
+            irrotational: if self.has_surface {
+                WAVE_LIMITER * strain / (rotation + 1e-6 * strain + 1e-20)
+            } else {
+                0.0
+            },
             wall_distance: if C::BLENDS { self.wall_distances[cell] } else { 0.0 },
-            gradients_product: if C::BLENDS { self.k_gradient[cell].dot(self.scale_gradient[cell]) } else { 0.0 },
+            gradients_product: if C::BLENDS {
+                self.k_gradient[cell].dot(self.scale_gradient[cell])
+            } else {
+                0.0
+            },
         }
     }
 
@@ -169,7 +182,8 @@ impl<C: Closure> TwoEquation<C> {
             }
             let mut terms = self.closure.terms(&local);
             if wall.area > 0.0 {
-                (terms.production, terms.scale_gain, terms.scale_loss) = (wall.production / wall.area, local.scale, -1.0);
+                (terms.production, terms.scale_gain, terms.scale_loss) =
+                    (wall.production / wall.area, local.scale, -1.0);
             }
             let buoyancy = self.gravity.dot(layering).max(0.0) / fluid.density;
             terms.k_loss += local.eddy_viscosity * buoyancy / (BUOYANCY_PRANDTL * local.k);
@@ -191,14 +205,24 @@ impl<C: Closure> TwoEquation<C> {
         let (cells, slots) = mixture.split_at_mut(mesh.cells());
         let outputs = (slots, &mut state.wall_friction[..], &mut self.walls[..]);
         parallel::each(boundaries.conditions.len(), outputs, |index, (slot, friction, values)| {
-            let (face, cell) = (&grid.faces[mesh.interior_faces + index], mesh.sides(mesh.interior_faces + index).0);
+            let (face, cell) =
+                (&grid.faces[mesh.interior_faces + index], mesh.sides(mesh.interior_faces + index).0);
             *slot = cells[cell];
             let Condition::Wall { velocity, roughness } = boundaries.conditions[index] else { return };
             let (k, viscosity) = (self.k[cell], slot.viscosity / slot.density);
-            let wall = NearWall::new(face.span().length(), roughness, viscosity, self.closure.wall_velocity_ratio() * k.sqrt());
+            let wall = NearWall::new(
+                face.span().length(),
+                roughness,
+                viscosity,
+                self.closure.wall_velocity_ratio() * k.sqrt(),
+            );
             let speed = (state.velocity[cell] - velocity).reject_from(face.area()).length();
             *friction = Some(wall.friction);
-            *values = WallValues { area: face.area().length(), production: wall.production(speed), scale: self.closure.scale_at_wall(k, &wall) };
+            *values = WallValues {
+                area: face.area().length(),
+                production: wall.production(speed),
+                scale: self.closure.scale_at_wall(k, &wall),
+            };
         });
         state.mixture = mixture;
     }
@@ -225,9 +249,21 @@ impl<C: Closure> Model for TwoEquation<C> {
             Terms { scale_gain, scale_loss, .. } if scale_loss < 0.0 => Source::Fixed(scale_gain),
             Terms { scale_gain, scale_loss, .. } => Source::Rates { gain: scale_gain, loss: scale_loss },
         };
-        self.transport.advance(carrier, &mut self.scale, &self.scale_gradient, |cell| terms[cell].scale_diffusivity, scale_source);
+        self.transport.advance(
+            carrier,
+            &mut self.scale,
+            &self.scale_gradient,
+            |cell| terms[cell].scale_diffusivity,
+            scale_source,
+        );
         let k_source = |cell: usize| Source::Rates { gain: terms[cell].production, loss: terms[cell].k_loss };
-        self.transport.advance(carrier, &mut self.k, &self.k_gradient, |cell| terms[cell].k_diffusivity, k_source);
+        self.transport.advance(
+            carrier,
+            &mut self.k,
+            &self.k_gradient,
+            |cell| terms[cell].k_diffusivity,
+            k_source,
+        );
         self.update_viscosity(grid, boundaries, state);
     }
 

@@ -38,6 +38,7 @@ pub fn wall_distances(mesh: &Mesh, boundaries: &Boundaries) -> Vec<f32> {
 fn to_face(mesh: &Mesh, cell: usize, face: usize) -> f32 {
     let (centre, area) = (mesh.face_centres[face], mesh.face_areas[face]);
     let reach = mesh.centres[cell] - centre;
-    let beyond = reach.reject_from(area).length() - centre.distance(mesh.nodes[mesh.face_nodes[face][0] as usize]);
+    let beyond =
+        reach.reject_from(area).length() - centre.distance(mesh.nodes[mesh.face_nodes[face][0] as usize]);
     (reach.project_onto(area).length_squared() + beyond.max(0.0).powi(2)).sqrt() as f32
 }

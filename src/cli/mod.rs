@@ -1,0 +1,67 @@
+//! The command line. Only this module prints.
+
+mod answer;
+mod check;
+mod progress;
+mod run;
+
+use crate::case::{Case, Draft};
+use crate::error::{Error, Result};
+use crate::mesh::{self, Loaded};
+use clap::{Parser, Subcommand};
+use std::io::Write;
+use std::process::ExitCode;
+
+const BAD_INPUT: u8 = 2;
+
+#[derive(Parser)]
+#[command(version, about)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Solve a case
+    Run(run::Options),
+    /// Read and validate a case or a mesh, without solving
+    Check(check::Options),
+}
+
+/// Runs the `nappe` program on the process's arguments.
+pub fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Run(options) => run::run(&options),
+        Command::Check(options) => check::check(&options),
+    };
+    ExitCode::from(outcome.unwrap_or_else(|error| {
+        note("error", &error);
+        if matches!(error, Error::Input(_)) { BAD_INPUT } else { 1 }
+    }))
+}
+
+/// These two ignore a closed pipe, on which `println!` would panic.
+fn say(text: impl std::fmt::Display) {
+    writeln!(std::io::stdout(), "{text}").ok();
+}
+
+fn note(kind: &str, text: impl std::fmt::Display) {
+    writeln!(std::io::stderr(), "{kind}: {text}").ok();
+}
+
+/// Loads a case's mesh and fits the case to it. Warnings are printed, and returned too.
+fn load_case(draft: &Draft) -> Result<(Case, Loaded, Vec<String>)> {
+    let source = draft.mesh_source();
+    let loaded = mesh::load(&source, &draft.wall_names())?;
+    let mut warnings: Vec<_> =
+        loaded.warnings.iter().map(|warning| format!("{}: {warning}", source.file.display())).collect();
+    warnings.iter().for_each(|warning| note("warning", warning));
+    if !loaded.problems.is_empty() {
+        return Err(Error::input(&source.file, loaded.problems.join("\n")));
+    }
+    let (case, about_case) = draft.resolve(&loaded)?;
+    about_case.iter().for_each(|warning| note("warning", warning));
+    warnings.extend(about_case);
+    Ok((case, loaded, warnings))
+}

@@ -1,0 +1,89 @@
+//! The progress bar, and Ctrl-C.
+
+use super::note;
+use crate::case::End;
+use crate::error::{Error, Result};
+use crate::simulation::{Observer, Progress};
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+const TICKS: u64 = 1000;
+
+pub struct Terminal {
+    end: End,
+    /// None if quiet; hidden if standard error is not a terminal, and then lines are logged instead.
+    bar: Option<ProgressBar>,
+    began: Instant,
+    shown: Instant,
+    interrupted: Arc<AtomicBool>,
+}
+
+impl Terminal {
+    pub fn new(end: End, quiet: bool) -> Result<Self> {
+        let interrupted = Arc::new(AtomicBool::new(false));
+        for signal in [SIGINT, SIGTERM] {
+            // The first signal ends the run in good order, and a second ends it at once.
+            signal_hook::flag::register_conditional_shutdown(signal, 130, interrupted.clone())
+                .and_then(|_| signal_hook::flag::register(signal, interrupted.clone()))
+                .map_err(|error| Error::Other(format!("cannot listen for Ctrl-C: {error}")))?;
+        }
+        let style = ProgressStyle::with_template("{bar:24} {wide_msg}").expect("the template is valid");
+        let bar = (!quiet).then(|| ProgressBar::new(TICKS).with_style(style));
+        Ok(Self { end, bar, began: Instant::now(), shown: Instant::now(), interrupted })
+    }
+
+    /// The share of the run that is done. A drift is taken to decay exponentially from 500 tolerances.
+    fn share_done(&self, progress: &Progress) -> Option<f64> {
+        match self.end {
+            End::At(end) => Some(progress.time / end),
+            End::Steady { .. } => {
+                progress.drift.map(|drift| (0.9 * (1.0 - drift.ln() / 500f64.ln())).clamp(0.1, 0.95))
+            }
+        }
+    }
+}
+
+impl Observer for Terminal {
+    fn progress(&mut self, progress: &Progress) {
+        let Some(bar) = &self.bar else { return };
+        if self.shown.elapsed() < Duration::from_millis(if bar.is_hidden() { 10_000 } else { 100 }) {
+            return;
+        }
+        self.shown = Instant::now();
+        let done = self.share_done(progress);
+        let left = done.and_then(|done| {
+            Duration::try_from_secs_f64(self.began.elapsed().as_secs_f64() * (1.0 - done) / done).ok()
+        });
+        let left = left.map_or("settling".to_owned(), |left| format!("about {} left", HumanDuration(left)));
+        let text =
+            format!("t = {:.3} s, step {} of {:.1e} s, {left}", progress.time, progress.steps, progress.step);
+        if bar.is_hidden() {
+            note("progress", text);
+        } else {
+            bar.set_position((done.unwrap_or(0.0) * TICKS as f64) as u64);
+            bar.set_message(text);
+        }
+    }
+
+    fn warn(&mut self, warning: &str) {
+        match &self.bar {
+            Some(bar) => bar.suspend(|| note("warning", warning)),
+            None => note("warning", warning),
+        }
+    }
+
+    fn wants_to_stop(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        if let Some(bar) = &self.bar {
+            bar.finish_and_clear();
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! `nappe run`.
+
+use super::progress::Terminal;
+use super::{answer, load_case, note, say};
+use crate::case::Draft;
+use crate::error::{Error, Result};
+use crate::output::{Folder, Status};
+use crate::simulation::Simulation;
+use crate::stopwatch::Stopwatch;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The case file
+    case: PathBuf,
+    /// The result folder [default: results, beside the case]
+    #[arg(long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// How many threads to use [default: one a core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+    /// Override one key of the case, as in boundaries.inlet.discharge=0.03
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    overrides: Vec<String>,
+    /// Replace earlier results
+    #[arg(long)]
+    overwrite: bool,
+    /// Show no progress
+    #[arg(long)]
+    quiet: bool,
+}
+
+pub fn run(options: &Options) -> Result<u8> {
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(options.threads.map_or(0, usize::from));
+    // Inside the pool, a loop starts without waking another thread.
+    threads
+        .build()
+        .map_err(|error| Error::Other(format!("cannot start threads: {error}")))?
+        .install(|| solve(options))
+}
+
+fn solve(options: &Options) -> Result<u8> {
+    let stopwatch = Stopwatch::default();
+    let (case, loaded, warnings) = load_case(&Draft::read(&options.case, &options.overrides)?)?;
+    let (end, dimension) = (case.time.end, loaded.mesh.dimension);
+    let simulation = Simulation::new(case, loaded.mesh, stopwatch, warnings)?;
+    let path = options.output.clone().unwrap_or_else(|| options.case.with_file_name("results"));
+    let folder = Folder::create(&path, options.overwrite, &options.case)?;
+    let summary = simulation.run(&folder, &mut Terminal::new(end, options.quiet)?)?;
+
+    let reason = summary.warnings.last().map_or("", String::as_str);
+    match summary.status {
+        Status::Diverged => note(
+            "error",
+            format_args!("{reason}. The last good state is in {}", path.join("fields.pvd").display()),
+        ),
+        Status::NotSteady => note("warning", reason),
+        Status::Finished | Status::Steady | Status::Interrupted => {}
+    }
+    if summary.status != Status::Diverged {
+        say(answer::describe(&summary, dimension, &path));
+    }
+    Ok(match summary.status {
+        Status::Finished | Status::Steady => 0,
+        Status::Diverged => 3,
+        Status::NotSteady => 4,
+        Status::Interrupted => 130,
+    })
+}

@@ -1,0 +1,98 @@
+//! The water level along a vertical line.
+
+use crate::mesh::Mesh;
+use crate::surface::Surface;
+use glam::{DVec2, DVec3};
+use std::collections::BTreeMap;
+
+pub struct Gauge {
+    /// The point of the line at height zero.
+    base: DVec3,
+    up: DVec3,
+    /// The cells that the line crosses, from the bed up, and the heights at which it enters and leaves.
+    stretches: Vec<(usize, f64, f64)>,
+}
+
+impl Gauge {
+    /// None if the vertical through `point` misses the mesh.
+    pub fn new(mesh: &Mesh, point: DVec3, up: DVec3) -> Option<Self> {
+        let axes =
+            if mesh.dimension == 2 { (up.cross(DVec3::Z), DVec3::ZERO) } else { up.any_orthonormal_pair() };
+        let nudge = 1e-8 * mesh.extent().0.distance(mesh.extent().1);
+        // A line along faces or along the boundary is moved a hair to whichever side has the most fluid.
+        let lines = [(0.8, 0.3), (-0.8, -0.3), (-0.3, 0.8), (0.3, -0.8)].map(|(first, second)| {
+            let base = point.reject_from_normalized(up) + nudge * (first * axes.0 + second * axes.1);
+            Self { base, up, stretches: stretches(mesh, base, up, axes) }
+        });
+        let length = |line: &Self| line.stretches.iter().map(|(_, low, high)| high - low).sum::<f64>();
+        lines
+            .into_iter()
+            .filter(|line| !line.stretches.is_empty())
+            .max_by(|a, b| length(a).total_cmp(&length(b)))
+    }
+
+    pub fn bed(&self) -> f64 {
+        self.stretches[0].1
+    }
+
+    /// The bed's height plus the length of the line that is in water. A solid part counts where water
+    /// lies on top of it.
+    pub fn level(&self, mesh: &Mesh, surface: &Surface) -> f64 {
+        let (mut level, mut reached) = (self.bed(), self.bed());
+        for &(cell, low, high) in &self.stretches {
+            let wet = match surface.plane(cell) {
+                Some(plane) => {
+                    let depth = |height: f64| {
+                        plane.offset - plane.normal.dot(self.base + height * self.up - mesh.centres[cell])
+                    };
+                    let (bottom, top) = (depth(low), depth(high));
+                    (bottom.max(top) / (bottom - top).abs().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
+                }
+                None => surface.fraction[cell].round(),
+            };
+            level += wet * (high - low) + if wet > 0.0 { low - reached } else { 0.0 };
+            reached = high;
+        }
+        level
+    }
+}
+
+fn stretches(mesh: &Mesh, base: DVec3, up: DVec3, axes: (DVec3, DVec3)) -> Vec<(usize, f64, f64)> {
+    let plan = |node: u32| {
+        let offset = mesh.nodes[node as usize] - base;
+        (DVec2::new(offset.dot(axes.0), offset.dot(axes.1)), offset.dot(up))
+    };
+    let crossing = |weights: [f64; 3], heights: [f64; 3]| {
+        let total: f64 = weights.iter().sum();
+        let height = weights.iter().zip(heights).map(|(weight, height)| weight * height).sum::<f64>() / total;
+        weights
+            .iter()
+            .all(|weight| weight / total >= 0.0)
+            .then_some(height)
+            .filter(|height| height.is_finite())
+    };
+    let mut ranges = BTreeMap::new();
+    for (face, nodes) in mesh.face_nodes.rows().enumerate() {
+        for second in 1..nodes.len().max(3) - 1 {
+            let [(a, ha), (b, hb), (c, hc)] =
+                [0, second, (second + 1) % nodes.len()].map(|corner| plan(nodes[corner]));
+            let weights = if nodes.len() == 2 {
+                [b.x, -a.x, 0.0]
+            } else {
+                [b.perp_dot(c), c.perp_dot(a), a.perp_dot(b)]
+            };
+            let Some(height) = crossing(weights, [ha, hb, hc]) else { continue };
+            for cell in mesh.face_slots[face]
+                .map(|slot| slot as usize)
+                .into_iter()
+                .filter(|&slot| slot < mesh.cells())
+            {
+                let (low, high) = ranges.entry(cell).or_insert((height, height));
+                (*low, *high) = (height.min(*low), height.max(*high));
+            }
+        }
+    }
+    let mut stretches: Vec<_> = ranges.into_iter().map(|(cell, (low, high))| (cell, low, high)).collect();
+    stretches.sort_by(|a, b| (a.1 + a.2).total_cmp(&(b.1 + b.2)));
+    stretches
+}

@@ -1,0 +1,55 @@
+//! `history.csv`: one row a step.
+
+use super::{Folder, Monitors};
+use crate::case::Case;
+use crate::error::{Error, Result};
+use crate::flow::Flow;
+use std::fs::File;
+use std::path::PathBuf;
+
+pub struct History {
+    path: PathBuf,
+    writer: csv::Writer<File>,
+}
+
+impl History {
+    pub fn create(folder: &Folder, case: &Case, flow: &Flow, monitors: &Monitors) -> Result<Self> {
+        let path = folder.path().join("history.csv");
+        let mut writer = csv::WriterBuilder::new()
+            .has_headers(false)
+            .from_writer(File::create(&path).map_err(Error::writing(&path))?);
+        let discharges =
+            monitors.open.iter().map(|&patch| format!("{}.discharge", flow.grid.mesh.patches[patch].name));
+        let levels = case.output.gauges.iter().map(|(name, _)| format!("{name}.level"));
+        let probes = case
+            .output
+            .probes
+            .iter()
+            .flat_map(|(name, _)| ["pressure", "u", "v", "w"].map(|part| format!("{name}.{part}")));
+        let fixed = ["time", "step", "water_volume", "max_speed"].map(String::from);
+        let names = fixed.into_iter().chain(discharges).chain(levels).chain(probes);
+        writer.write_record(names).map_err(|error| Error::writing(&path)(error.into()))?;
+        Ok(Self { path, writer })
+    }
+
+    pub fn append(&mut self, step: usize, flow: &Flow, monitors: &Monitors) -> Result<()> {
+        let reading = &monitors.reading;
+        let discharges: Vec<f64> = monitors.open.iter().map(|&patch| reading.discharges[patch]).collect();
+        let probes: Vec<_> =
+            reading.probes.iter().map(|probe| (probe.pressure, probe.velocity.to_array())).collect();
+        let row = (
+            flow.time,
+            step,
+            reading.water_volume,
+            flow.pace.max_speed(),
+            discharges,
+            &reading.levels,
+            probes,
+        );
+        self.writer.serialize(row).map_err(|error| Error::writing(&self.path)(error.into()))
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.writer.flush().map_err(Error::writing(&self.path))
+    }
+}

@@ -1,0 +1,84 @@
+//! A copy of the flow's fields, from which a frame can be written later.
+
+use super::frame::{Arrays, Frame, Values};
+use crate::boundary::Condition;
+use crate::flow::Flow;
+use crate::mesh::Mesh;
+use crate::parallel;
+use crate::surface::Surface;
+
+pub struct Snapshot {
+    pub time: f64,
+    velocity: Vec<[f32; 3]>,
+    fraction: Vec<f64>,
+    scalars: Arrays,
+    walls: Vec<u32>,
+    wall_fields: Arrays,
+}
+
+impl Snapshot {
+    pub fn of(flow: &Flow) -> Self {
+        let (mesh, state, cells) = (&*flow.grid.mesh, &flow.state, flow.grid.mesh.cells());
+        let mut scalars = vec![
+            ("pressure", Values::Scalars(parallel::collect(cells, |cell| state.pressure[cell] as f32))),
+            (
+                "eddy_viscosity",
+                Values::Scalars(parallel::collect(cells, |cell| state.mixture[cell].eddy_viscosity)),
+            ),
+        ];
+        let own_fields = flow.turbulence.iter().flat_map(|model| model.fields());
+        scalars.extend(own_fields.map(|(name, values)| (name, Values::Scalars(values[..cells].to_vec()))));
+
+        let is_wall = |&face: &usize| matches!(flow.boundaries.at(mesh, face), Condition::Wall { .. });
+        let walls: Vec<u32> =
+            (mesh.interior_faces..mesh.faces()).filter(is_wall).map(|face| face as u32).collect();
+        let shear =
+            parallel::collect(walls.len(), |wall| flow.shear_on(walls[wall] as usize).as_vec3().to_array());
+        let on_walls = |value: &(dyn Fn(usize, usize) -> f32 + Sync)| {
+            Values::Scalars(parallel::collect(walls.len(), |wall| value(wall, walls[wall] as usize)))
+        };
+        let y_plus = on_walls(&|wall, face| {
+            let fluid = state.mixture[mesh.sides(face).0];
+            let stress = glam::Vec3::from(shear[wall]).length();
+            flow.grid.faces[face].span().length() * (stress * fluid.density).sqrt()
+                / fluid.viscosity.max(f32::MIN_POSITIVE)
+        });
+        let wall_fields = vec![
+            ("y_plus", y_plus),
+            ("pressure", on_walls(&|_, face| flow.pressure_on(face) as f32)),
+            ("water_fraction", on_walls(&|_, face| flow.surface.fraction[mesh.sides(face).0] as f32)),
+            ("wall_shear_stress", Values::Vectors(shear)),
+        ];
+        Self {
+            time: flow.time,
+            velocity: parallel::collect(cells, |cell| state.velocity[cell].to_array()),
+            fraction: flow.surface.fraction[..cells].to_vec(),
+            scalars,
+            walls,
+            wall_fields,
+        }
+    }
+
+    /// For a flow that has since moved on.
+    pub fn rebuild_surface(&self, mesh: &Mesh) -> Surface {
+        Surface::new(mesh, self.fraction.clone())
+    }
+
+    pub fn into_frame(self, mesh: &Mesh, surface: &Surface) -> Frame {
+        let (polygons, cells) = surface.polygons(mesh);
+        let surface_velocity = Values::Vectors(cells.iter().map(|&cell| self.velocity[cell]).collect());
+        let mut fields = vec![
+            ("velocity", Values::Vectors(self.velocity)),
+            ("water_fraction", Values::Doubles(self.fraction)),
+        ];
+        fields.extend(self.scalars);
+        Frame {
+            time: self.time,
+            fields,
+            surface: polygons,
+            surface_fields: vec![("velocity", surface_velocity)],
+            walls: self.walls,
+            wall_fields: self.wall_fields,
+        }
+    }
+}

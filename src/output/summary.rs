@@ -1,0 +1,153 @@
+//! `summary.json`: the answer, for scripts.
+
+use super::{Monitors, Reading};
+use crate::case::Case;
+use crate::flow::Flow;
+use glam::DVec3;
+use serde::{Serialize, Serializer};
+
+const FORMAT: u32 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    Finished,
+    Steady,
+    NotSteady,
+    Interrupted,
+    Diverged,
+}
+
+/// A JSON object that keeps its order.
+pub struct Named<T>(pub Vec<(String, T)>);
+
+impl<T: Serialize> Serialize for Named<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, item)| (name, item)))
+    }
+}
+
+#[derive(Serialize)]
+pub struct Summary {
+    format: u32,
+    pub status: Status,
+    pub cells: usize,
+    pub steps: usize,
+    pub time: f64,
+    pub wall_seconds: f64,
+    /// When the window began over which a settled run's figures are means.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub averaged_from: Option<f64>,
+    max_speed: f64,
+    pub water: Water,
+    water_fraction: Extremes,
+    pub boundaries: Named<BoundaryFigures>,
+    pub gauges: Named<GaugeFigures>,
+    pub probes: Named<ProbeFigures>,
+    pressure_iterations: usize,
+    stage_seconds: Named<f64>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct Water {
+    initial: f64,
+    r#final: f64,
+    inflow: f64,
+    outflow: f64,
+    pub imbalance: f64,
+}
+
+#[derive(Serialize)]
+struct Extremes {
+    min: f64,
+    max: f64,
+}
+
+#[derive(Serialize)]
+pub struct BoundaryFigures {
+    pub discharge: f64,
+    pub force: Vec<f64>,
+    #[serde(skip)]
+    pub is_open: bool,
+}
+
+#[derive(Serialize)]
+pub struct GaugeFigures {
+    pub level: f64,
+}
+
+#[derive(Serialize)]
+pub struct ProbeFigures {
+    pub velocity: Vec<f64>,
+    pub pressure: f64,
+    water_fraction: f64,
+}
+
+impl Summary {
+    /// `reading` holds the figures to report: the last ones, or their means.
+    pub fn new(
+        status: Status,
+        steps: usize,
+        (case, flow): (&Case, &Flow),
+        monitors: &Monitors,
+        reading: &Reading,
+    ) -> Self {
+        let (mesh, budget, stored) = (&flow.grid.mesh, monitors.budget, monitors.reading.water_volume);
+        let vector = |vector: DVec3| vector.to_array()[..mesh.dimension].to_vec();
+        let boundaries = mesh.patches.iter().enumerate().map(|(index, patch)| {
+            let (discharge, force) = (reading.discharges[index], vector(reading.forces[index]));
+            (
+                patch.name.clone(),
+                BoundaryFigures { discharge, force, is_open: monitors.open.contains(&index) },
+            )
+        });
+        let gauges = case
+            .output
+            .gauges
+            .iter()
+            .zip(&reading.levels)
+            .map(|((name, _), &level)| (name.clone(), GaugeFigures { level }));
+        let probes = case.output.probes.iter().zip(&reading.probes).map(|((name, _), probe)| {
+            (
+                name.clone(),
+                ProbeFigures {
+                    velocity: vector(probe.velocity),
+                    pressure: probe.pressure,
+                    water_fraction: probe.fraction,
+                },
+            )
+        });
+        let supplied = budget.initial + budget.inflow;
+        Self {
+            format: FORMAT,
+            status,
+            cells: mesh.cells(),
+            steps,
+            time: flow.time,
+            wall_seconds: flow.stopwatch.total(),
+            averaged_from: None,
+            max_speed: monitors.max_speed,
+            water: Water {
+                initial: budget.initial,
+                r#final: stored,
+                inflow: budget.inflow,
+                outflow: budget.outflow,
+                imbalance: (stored + budget.outflow - supplied).abs() / supplied.max(f64::MIN_POSITIVE),
+            },
+            water_fraction: Extremes { min: flow.surface.extremes.0, max: flow.surface.extremes.1 },
+            boundaries: Named(boundaries.collect()),
+            gauges: Named(gauges.collect()),
+            probes: Named(probes.collect()),
+            pressure_iterations: flow.pressure_iterations(),
+            stage_seconds: Named(
+                flow.stopwatch.stages().map(|(name, seconds)| (name.to_owned(), seconds)).collect(),
+            ),
+            warnings: Vec::new(),
+        }
+    }
+
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("all keys are text") + "\n"
+    }
+}

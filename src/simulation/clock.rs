@@ -1,0 +1,146 @@
+//! The length of each step, and when to write fields.
+
+use crate::boundary::Condition;
+use crate::case::{Case, End};
+use crate::flow::{Flow, Peak};
+
+/// Air carries no momentum that matters, so its Courant number may be this many times the water's.
+const AIR_ALLOWANCE: f64 = 3.0;
+/// The step times the frequency of the shortest gravity wave.
+pub const WAVE_NUMBER: f64 = 0.7;
+/// The step over the time that viscosity takes to even out an average cell.
+const DIFFUSION_NUMBER: f64 = 8.0;
+const GROWTH: f64 = 1.2;
+const FEWEST_STEPS: f64 = 50.0;
+/// About how many frames a run writes unless told otherwise.
+const FRAMES: f64 = 20.0;
+
+/// What sets the step.
+#[derive(Clone, Copy)]
+pub struct Limit {
+    pub step: f64,
+    pub cell: usize,
+    pub cause: &'static str,
+}
+
+pub struct Clock {
+    fixed: Option<f64>,
+    courant: f64,
+    longest: f64,
+    /// The next step if it grows as fast as it may.
+    grown: f64,
+    end: Option<f64>,
+    /// A steady run takes no notice of output times, unless the user chose them.
+    lands_on_frames: bool,
+    frame_interval: f64,
+    /// The next frame is due at this many intervals.
+    next_frame: f64,
+    air: f64,
+    wave: f64,
+}
+
+/// The largest of 1, 2 and 5 times a power of ten that is no more than `value`.
+fn round_down(value: f64) -> f64 {
+    let decade = 10f64.powf((value * (1.0 + 1e-9)).log10().floor());
+    [5.0, 2.0].into_iter().find(|digit| digit * decade <= value * (1.0 + 1e-9)).unwrap_or(1.0) * decade
+}
+
+impl Clock {
+    /// `time_scale` is how long the flow takes to respond to its boundaries.
+    pub fn new(case: &Case, flow: &Flow, time_scale: f64) -> Self {
+        let (end, duration, frame_interval) = match case.time.end {
+            End::At(end) => (Some(end), end, round_down(end / FRAMES * 2.0)),
+            End::Steady { max_time, .. } => (max_time, 5.0 * time_scale, round_down(0.5 * time_scale)),
+        };
+        let longest = (DIFFUSION_NUMBER / viscous_rate(case, flow)).min(duration / FEWEST_STEPS);
+        Self {
+            fixed: case.time.step,
+            courant: case.time.courant,
+            longest: longest.min(case.time.max_step.unwrap_or(f64::INFINITY)),
+            grown: case.time.courant.min(1.0) * first_step(flow),
+            end,
+            lands_on_frames: case.output.every.is_some()
+                || (case.time.step.is_none() && matches!(case.time.end, End::At(_))),
+            frame_interval: case.output.every.unwrap_or(frame_interval),
+            next_frame: 1.0,
+            air: crate::linalg::knob("AIR", AIR_ALLOWANCE),
+            wave: crate::linalg::knob("WAVE", WAVE_NUMBER),
+        }
+    }
+
+    /// The step that the flow allows.
+    pub fn limit(&self, flow: &Flow) -> Limit {
+        let limit = |number: f64, rate: Peak, cause| Limit {
+            step: number / f64::from(rate.value),
+            cell: rate.cell as usize,
+            cause,
+        };
+        let frequency = Peak { value: flow.pace.wave.value.sqrt(), ..flow.pace.wave };
+        [
+            limit(self.courant, flow.pace.water_rate, "fast water"),
+            limit(self.air * self.courant, flow.pace.air_rate, "fast air"),
+            limit(self.wave * self.courant.min(1.0), frequency, "short waves on the surface"),
+        ]
+        .into_iter()
+        .min_by(|a, b| a.step.total_cmp(&b.step))
+        .expect("there are three")
+    }
+
+    fn frame_time(&self) -> f64 {
+        // Through text, so that three tenths is 0.3 and not 0.30000000000000004.
+        format!("{:.13e}", self.next_frame * self.frame_interval).parse().expect("a number was printed")
+    }
+
+    /// The time at the end of the next step. Steps are evened out so as to land on output times.
+    pub fn next_time(&mut self, flow: &Flow) -> f64 {
+        let wanted = self.fixed.unwrap_or_else(|| self.limit(flow).step.min(self.longest).min(self.grown));
+        self.grown = GROWTH * wanted;
+        let frame = if self.lands_on_frames { self.frame_time() } else { f64::INFINITY };
+        let stop = self.end.filter(|&end| end < frame + 1e-6 * wanted).unwrap_or(frame);
+        let steps_left = ((stop - flow.time) / wanted - 1e-6).ceil();
+        if steps_left <= 1.0 {
+            stop
+        } else if self.fixed.is_some() || steps_left > 10.0 {
+            flow.time + wanted
+        } else {
+            flow.time + (stop - flow.time) / steps_left
+        }
+    }
+
+    pub fn has_ended(&self, time: f64) -> bool {
+        self.end.is_some_and(|end| time >= end)
+    }
+
+    /// Whether to write a frame now. A run of unknown length writes them ever more rarely.
+    pub fn frame_is_due(&mut self, case: &Case, time: f64) -> bool {
+        let intervals = (time / self.frame_interval * (1.0 + 1e-12)).floor();
+        let due = intervals >= self.next_frame;
+        if due {
+            let open_ended = case.output.every.is_none() && matches!(case.time.end, End::Steady { .. });
+            self.next_frame = intervals + if open_ended { (0.25 * intervals).floor().max(1.0) } else { 1.0 };
+        }
+        due
+    }
+}
+
+/// ν Σ S/d over all cells, per unit volume.
+fn viscous_rate(case: &Case, flow: &Flow) -> f64 {
+    let conductance: f64 = flow.grid.faces.iter().map(|face| 2.0 * f64::from(face.conductance())).sum();
+    case.water.viscosity / case.water.density * conductance / flow.grid.mesh.volumes.iter().sum::<f64>()
+}
+
+/// A flow that starts from rest has no Courant number yet, but it has accelerations and sliding walls.
+fn first_step(flow: &Flow) -> f64 {
+    let mesh = &*flow.grid.mesh;
+    let size = |cell: usize| mesh.volumes[cell].powf((mesh.dimension as f64).recip());
+    let falling = (0..mesh.cells())
+        .map(|cell| (0.1 * size(cell) / f64::from(flow.state.acceleration[cell].length())).sqrt());
+    let sliding =
+        (mesh.interior_faces..mesh.faces()).filter_map(|face| match flow.boundaries.at(mesh, face) {
+            Condition::Wall { velocity, .. } => {
+                Some(0.5 * size(mesh.sides(face).0) / f64::from(velocity.length()))
+            }
+            _ => None,
+        });
+    falling.chain(sliding).fold(f64::INFINITY, f64::min)
+}

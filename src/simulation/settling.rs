@@ -1,0 +1,260 @@
+//! Decides when a run is steady.
+//!
+//! Each figure is averaged over the last three windows, which lengthen as the run goes on. It has
+//! settled when the drift that those means still promise is within the tolerance, or lost in the
+//! figure's own wobble. Inflow and outflow must balance too, and all this must last half a window.
+
+use crate::boundary::Condition;
+use crate::case::Case;
+use crate::flow::Flow;
+use crate::output::{Monitors, Reading};
+use std::f64::consts::PI;
+
+/// A window is at least this share of the run so far.
+const WINDOW_SHARE: f64 = 0.15;
+const BINS_PER_WINDOW: f64 = 32.0;
+/// A wobble excuses a drift of up to this many tolerances.
+const MOST_EXCUSED: f64 = 5.0;
+/// Kinetic energy includes slow eddies that move no level, so with a surface it may drift more.
+/// Without one, nothing else shows that a flow has developed, so everything must drift less.
+const ENERGY_SLACK: f64 = 5.0;
+const RIGID_LID_SLACK: f64 = 0.05;
+
+/// The mean reading over a short time.
+struct Bin {
+    start: f64,
+    end: f64,
+    mean: Reading,
+}
+
+pub struct Settling {
+    tolerance: f64,
+    has_surface: bool,
+    time_scale: f64,
+    /// The least that counts as a speed, a discharge and an energy.
+    floors: (f64, f64, f64),
+    density: f64,
+    beds: Vec<f64>,
+    bins: Vec<Bin>,
+    filling: Option<Bin>,
+    calm_since: Option<f64>,
+    /// The figure furthest from settling, and its drift in tolerances.
+    pub worst: Option<(Figure, f64)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Figure {
+    Balance,
+    Volume,
+    Energy,
+    Discharge(usize),
+    Force(usize),
+    Level(usize),
+    Probe(usize),
+}
+
+/// The time for a long wave to cross the mesh and return or, without a surface, for the flow to cross it.
+pub fn time_scale(case: &Case, flow: &Flow) -> f64 {
+    let size = flow.grid.mesh.extent().1 - flow.grid.mesh.extent().0;
+    let sliding = flow.boundaries.conditions.iter().map(|condition| match condition {
+        Condition::Wall { velocity, .. } => f64::from(velocity.length()),
+        _ => 0.0,
+    });
+    let falling = flow
+        .state
+        .acceleration
+        .iter()
+        .map(|acceleration| (f64::from(acceleration.length()) * size.length()).sqrt());
+    let wave = if flow.has_surface { 0.5 * (0.5 * size.dot(case.gravity.abs())).sqrt() } else { 0.0 };
+    let speed = if wave > 0.0 { wave } else { sliding.chain(falling).fold(flow.pace.max_speed(), f64::max) };
+    if speed > 0.0 { size.length() / speed } else { 1.0 }
+}
+
+impl Settling {
+    pub fn new(flow: &Flow, monitors: &Monitors, tolerance: f64, time_scale: f64) -> Self {
+        let mesh = &flow.grid.mesh;
+        let (volume, length) = (mesh.volumes.iter().sum::<f64>(), mesh.extent().0.distance(mesh.extent().1));
+        let (speed, density) = (1e-3 * length / time_scale, flow.state.water.density);
+        Self {
+            tolerance,
+            has_surface: flow.has_surface,
+            time_scale,
+            floors: (speed, 0.1 * speed * volume / length, density * speed * speed * volume),
+            density,
+            beds: monitors.gauges.iter().map(|gauge| gauge.bed()).collect(),
+            bins: Vec::new(),
+            filling: None,
+            calm_since: None,
+            worst: None,
+        }
+    }
+
+    pub fn window(&self, time: f64) -> f64 {
+        (WINDOW_SHARE * time).max(0.5 * self.time_scale)
+    }
+
+    /// Takes the reading for the step that ends at `time`, and says whether the run has settled.
+    pub fn record(&mut self, time: f64, step: f64, reading: &Reading) -> bool {
+        let window = self.window(time);
+        let bin =
+            self.filling.get_or_insert_with(|| Bin { start: time - step, end: time, mean: reading.clone() });
+        bin.end = time;
+        bin.mean.approach(reading, step / (time - bin.start));
+        let Some(full) = self.filling.take_if(|bin| time - bin.start >= window / BINS_PER_WINDOW) else {
+            return false;
+        };
+        self.bins.push(full);
+        self.bins.retain(|bin| bin.end > time - 3.1 * window);
+        if time < 3.0 * window {
+            return false;
+        }
+        self.worst = self.drifts(time).into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
+        self.calm_since =
+            self.worst.is_some_and(|(_, drift)| drift <= 1.0).then(|| self.calm_since.unwrap_or(time));
+        self.calm_since.is_some_and(|since| time - since >= 0.5 * window)
+    }
+
+    /// The bins of the window that ends at `end`, with Hann's weights, which cancel a wobble far
+    /// better than even ones.
+    fn weighted(&self, end: f64, window: f64) -> impl Iterator<Item = (&Reading, f64)> {
+        let below = move |time: f64| {
+            let share = (1.0 + (time - end) / window).clamp(0.0, 1.0);
+            share - (2.0 * PI * share).sin() / (2.0 * PI)
+        };
+        self.bins
+            .iter()
+            .map(move |bin| (&bin.mean, below(bin.end) - below(bin.start)))
+            .filter(|pair| pair.1 > 0.0)
+    }
+
+    /// The mean over the window that ends at `time`.
+    pub fn mean(&self, time: f64) -> Option<Reading> {
+        let mut bins = self.weighted(time, self.window(time));
+        let (mut mean, mut total) = bins.next().map(|(first, weight)| (first.clone(), weight))?;
+        for (reading, weight) in bins {
+            total += weight;
+            mean.approach(reading, weight / total);
+        }
+        Some(mean)
+    }
+
+    fn drifts(&self, time: f64) -> Vec<(Figure, f64)> {
+        let Some(mean) = self.mean(time) else { return Vec::new() };
+        let slack = if self.has_surface { 1.0 } else { RIGID_LID_SLACK };
+        let drift = |scale: f64, slack: f64, figure: &dyn Fn(&Reading) -> f64| {
+            let (remaining, wobble) = self.trend(time, figure);
+            let unit = self.tolerance * scale + f64::MIN_POSITIVE;
+            remaining / (slack * unit).max(wobble.min(MOST_EXCUSED * unit))
+        };
+        let throughflow =
+            (0.5 * mean.discharges.iter().map(|discharge| discharge.abs()).sum::<f64>()).max(self.floors.1);
+        let net = |reading: &Reading| reading.discharges.iter().sum::<f64>();
+        let unit = self.tolerance * throughflow;
+        let energy_slack = if self.has_surface { ENERGY_SLACK } else { slack };
+        let mut drifts = vec![
+            (Figure::Balance, net(&mean).abs() / self.trend(time, &net).1.clamp(unit, MOST_EXCUSED * unit)),
+            (Figure::Volume, drift(mean.water_volume, 1.0, &|reading| reading.water_volume)),
+            (Figure::Energy, drift(mean.energy + self.floors.2, energy_slack, &|reading| reading.energy)),
+        ];
+        for patch in 0..mean.discharges.len() {
+            drifts.push((
+                Figure::Discharge(patch),
+                drift(throughflow, slack, &|reading| reading.discharges[patch]),
+            ));
+        }
+        for (gauge, (level, bed)) in mean.levels.iter().zip(&self.beds).enumerate() {
+            drifts.push((
+                Figure::Level(gauge),
+                drift((level - bed).max(1e-3), 1.0, &|reading| reading.levels[gauge]),
+            ));
+        }
+        if !self.has_surface {
+            let total: f64 = mean.forces.iter().map(|force| force.length()).sum();
+            let speed = (mean.energy / (self.density * mean.water_volume)).sqrt().max(self.floors.0);
+            for axis in 0..3 {
+                for (patch, force) in mean.forces.iter().enumerate() {
+                    let scale = force.length() + 0.1 * total + self.density * self.floors.0 * self.floors.1;
+                    drifts.push((
+                        Figure::Force(patch),
+                        drift(scale, slack, &|reading| reading.forces[patch][axis]),
+                    ));
+                }
+                for probe in 0..mean.probes.len() {
+                    drifts.push((
+                        Figure::Probe(probe),
+                        drift(speed, slack, &|reading| reading.probes[probe].velocity[axis]),
+                    ));
+                }
+            }
+        }
+        drifts
+    }
+
+    /// How far a figure has yet to drift, and how far its mean over a window can stray by wobble alone.
+    fn trend(&self, time: f64, figure: &dyn Fn(&Reading) -> f64) -> (f64, f64) {
+        let window = self.window(time);
+        let mean = |end: f64, window: f64| {
+            self.weighted(end, window).map(|(reading, weight)| weight * figure(reading)).sum::<f64>()
+        };
+        let [last, middle, first] = [0.0, 1.0, 2.0].map(|back| mean(time - back * window, window));
+        // Changes that shrink by the ratio r have r/(1 − r) times the last one still to come.
+        let ratio = ((last - middle) / (middle - first)).clamp(0.5, 0.8);
+        let remaining = (last - middle).abs() * if ratio.is_nan() { 1.0 } else { ratio / (1.0 - ratio) };
+
+        // What the figure travels back and forth, beyond its net change, is wobble.
+        let parts: [f64; 8] =
+            std::array::from_fn(|part| mean(time - part as f64 * window / 4.0, window / 4.0));
+        let travel: f64 = parts.windows(2).map(|pair| (pair[0] - pair[1]).abs()).sum();
+        (remaining, (travel - (parts[0] - parts[7]).abs()) / 7.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// When a gauge one metre above the bed is found to have settled, and its mean then.
+    fn settle(level: impl Fn(f64) -> f64) -> Option<(f64, f64)> {
+        let mut settling = Settling {
+            tolerance: 0.002,
+            has_surface: true,
+            time_scale: 2.0,
+            floors: (1e-3, 1e-3, 1e-3),
+            density: 1000.0,
+            beds: vec![0.0],
+            bins: Vec::new(),
+            filling: None,
+            calm_since: None,
+            worst: None,
+        };
+        let reading = |time| Reading { water_volume: 1.0, levels: vec![level(time)], ..Reading::default() };
+        let time = (1..30_000)
+            .map(|step| f64::from(step) * 0.01)
+            .find(|&time| settling.record(time, 0.01, &reading(time)))?;
+        Some((time, settling.mean(time)?.levels[0]))
+    }
+
+    #[test]
+    fn an_approach_is_followed_to_within_the_tolerance() {
+        for lag in [0.5, 3.0, 20.0] {
+            let (time, level) = settle(|time| 1.0 - 0.3 * (-time / lag).exp()).unwrap();
+            assert!(
+                (level - 1.0).abs() < 0.002 && time < 14.0 * lag.max(1.0),
+                "lag {lag}: {level} at {time}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_wobble_about_a_mean_settles_on_that_mean() {
+        for period in [0.3, 1.7, 5.0] {
+            let (_, level) = settle(|time| 1.0 + 0.05 * (2.0 * PI * time / period).sin()).unwrap();
+            assert!((level - 1.0).abs() < 0.005, "period {period}: {level}");
+        }
+    }
+
+    #[test]
+    fn a_steady_rise_never_settles() {
+        assert_eq!(settle(|time| 1.0 + 0.005 * time + 0.01 * (7.0 * time).sin()), None);
+    }
+}

@@ -1,0 +1,74 @@
+//! Water at rest stays at rest, with its level cutting through cells.
+
+mod common;
+
+use common::{Project, Shape, tank};
+
+/// The greatest speed in either fluid over two seconds, in a unit tank whose floor is at `datum`.
+fn stir(project: &Project, dimension: usize, datum: f64, top: &str) -> f64 {
+    let mut probe = vec![0.4; dimension];
+    probe[dimension - 1] = datum + 0.1;
+    let (walls, level) = (tank(dimension, "{type: wall}", top), datum + 0.473);
+    let results = project.solve(
+        &format!(
+            "{walls}initial: {{level: {level}}}\ntime: {{end: 2}}\noutput: {{probes: {{deep: {probe:?}}}}}"
+        ),
+        &[],
+    );
+    let hydrostatic = (998.2 - 1.204) * 9.81 * 0.373;
+    assert!((results.number("probes.deep.pressure") - hydrostatic).abs() < 0.01, "{}", results.summary);
+    results.number("max_speed")
+}
+
+#[test]
+fn on_every_shape_regular_or_distorted_at_any_datum() {
+    use Shape::*;
+    for (shape, dimension, side) in [
+        (Triangle, 2, 30),
+        (Quadrilateral, 2, 30),
+        (Tetrahedron, 3, 10),
+        (Hexahedron, 3, 14),
+        (Prism, 3, 12),
+        (Pyramid, 3, 8),
+    ] {
+        for (jitter, datum) in [(0.0, 0.0), (0.4, 0.0), (0.4, 300.0)] {
+            let mut origin = [0.0; 3];
+            origin[dimension - 1] = datum;
+            let speed = stir(
+                &Project::with_block(shape, [side; 3], [1.0; 3], jitter, origin),
+                dimension,
+                datum,
+                "{type: atmosphere}",
+            );
+            println!("{shape:?}, distortion {jitter}, datum {datum} m: {speed:.1e} m/s");
+            assert!(speed < 1e-5);
+        }
+    }
+}
+
+#[test]
+fn in_a_closed_tank() {
+    let speed =
+        stir(&Project::with_block(Shape::Triangle, [20; 3], [1.0; 3], 0.4, [0.0; 3]), 2, 0.0, "{type: wall}");
+    assert!(speed < 1e-5, "{speed}");
+}
+
+#[test]
+#[ignore = "needs Gmsh"]
+fn on_unstructured_meshes() {
+    for (spacing, dimension) in [(0.02, 2), (0.056, 3)] {
+        for datum in [0.0, 300.0] {
+            let (mut size, mut origin) = ([0.0; 3], [0.0; 3]);
+            size[..dimension].fill(1.0);
+            origin[dimension - 1] = datum;
+            let speed = stir(
+                &Project::with_gmsh_block(spacing, size, origin),
+                dimension,
+                datum,
+                "{type: atmosphere}",
+            );
+            println!("Gmsh in {dimension}D, datum {datum} m: {speed:.1e} m/s");
+            assert!(speed < 1e-5);
+        }
+    }
+}
