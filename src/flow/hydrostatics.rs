@@ -6,6 +6,7 @@
 //! agree across every face of any mesh. Pressures are relative to still air at the same height.
 
 use crate::case::{Case, PressureScheme, SurfaceModel};
+use crate::fv::Grid;
 use crate::mesh::Mesh;
 use crate::parallel;
 use crate::surface::{FaceHeights, Surface};
@@ -15,6 +16,9 @@ use glam::{DVec3, Vec3A};
 const NOTHING: f64 = 1e-11;
 /// In brisk flow, less of a fluid than this is not worth settling.
 const SPECK: f64 = 1e-4;
+
+/// In steps, for each neighbour.
+const RIPPLE_LEAD: f64 = 0.15;
 
 pub struct Hydrostatics {
     pub up: DVec3,
@@ -26,10 +30,23 @@ pub struct Hydrostatics {
     face_heights: Vec<f64>,
     /// Above the centroid, in cells whose water is settled; NaN where it is spread evenly.
     levels: Vec<f64>,
+    /// Empty on a mesh that needs no lagged corrections.
+    pools: Vec<Pool>,
+}
+
+/// The settled water in one cell.
+#[derive(Clone, Copy)]
+struct Pool {
+    level: f64,
+    /// Over the last step.
+    rise: f32,
+    /// Zero unless there was a level before and after that step.
+    area: f32,
 }
 
 impl Hydrostatics {
-    pub fn new(case: &Case, mesh: &Mesh) -> Self {
+    pub fn new(case: &Case, grid: &Grid) -> Self {
+let mesh = &*grid.mesh;
         let (up, weight) =
             (case.up(), if case.surface == SurfaceModel::Vof { case.specific_weight() } else { 0.0 });
         Self {
@@ -42,6 +59,7 @@ impl Hydrostatics {
                 FaceHeights::new(mesh, face, DVec3::ZERO, up).mean_height()
             }),
             levels: vec![f64::NAN; mesh.cells()],
+pools: vec![Pool { level: f64::NAN, rise: 0.0, area: 0.0 }; if grid.needs_corrections() && weight != 0.0 { mesh.cells() } else { 0 }],
         }
     }
 
@@ -49,18 +67,34 @@ impl Hydrostatics {
         if !self.settles {
             return;
         }
-        parallel::fill(&mut self.levels, |cell| {
+        let (up, gravity) = (self.up, self.gravity);
+        let settle = |cell: usize| {
             let fraction = surface.fraction[cell];
             let lesser = fraction.min(1.0 - fraction);
             let brisk = || {
                 let size = mesh.nodes[mesh.cell_nodes[cell][0] as usize].distance(mesh.centres[cell]);
-                lesser < SPECK * (f64::from(velocity[cell].length_squared()) / (self.gravity * size)).min(1.0)
+                lesser < SPECK * (f64::from(velocity[cell].length_squared()) / (gravity * size)).min(1.0)
             };
-            if lesser < NOTHING || brisk() {
-                f64::NAN
-            } else {
-                surface.solids().get(mesh, cell).offset_for(self.up, fraction)
+            if lesser < NOTHING || brisk() { (f64::NAN, 0.0) } else { surface.solids().get(mesh, cell).cut(up, fraction) }
+        };
+        if self.pools.is_empty() {
+            return parallel::fill(&mut self.levels, |cell| settle(cell).0);
+        }
+        parallel::each(mesh.cells(), &mut self.pools[..], |cell, pool| {
+            let (level, area) = settle(cell);
+            let rise = (level - pool.level) as f32;
+            *pool = if rise.is_nan() { Pool { level, rise: 0.0, area: 0.0 } } else { Pool { level, rise, area: area as f32 } };
+        });
+        // The non-orthogonal correction lags a step, which feeds ripples. A level that rises faster than
+        // its neighbours is taken a little ahead of time, which damps ripples and spares resolved waves.
+        parallel::fill(&mut self.levels, |cell| {
+            let (own, links) = (self.pools[cell], &mesh.links[cell]);
+            if own.area <= 0.0 {
+                return own.level;
             }
+            let others = links.iter().filter_map(|link| self.pools.get(link.other()));
+            let ripple: f32 = others.map(|other| (other.area / own.area).min(1.0) * (own.rise - other.rise)).sum();
+            own.level + crate::k!("LEAD", RIPPLE_LEAD) * f64::from(ripple)
         });
     }
 

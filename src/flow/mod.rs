@@ -1,6 +1,7 @@
 //! The flow, and one PISO step of it (Issa 1986).
 
 mod drainage;
+mod face_fit;
 mod hydrostatics;
 mod momentum;
 mod pace;
@@ -60,7 +61,7 @@ impl Flow {
         let grid = Grid::new(mesh.clone(), case.numerics.gradient);
         let surface = Surface::new(&mesh, start::water_fractions(case, &mesh));
         let state = State::new(&grid, (case.water, case.air), |point| case.initial.velocity.at(point, 0.0));
-        let mut hydrostatics = Hydrostatics::new(case, &mesh);
+        let mut hydrostatics = Hydrostatics::new(case, &grid);
         hydrostatics.update(&mesh, &surface, &state.velocity);
         let wetted = |face: usize| hydrostatics.wetted(&mesh, &surface.fraction, mesh.sides(face).0, face);
         let boundaries = Boundaries::new(case, &Context { grid: &grid, time: 0.0, wetted: &wetted });
@@ -112,7 +113,7 @@ impl Flow {
         self.pressure.gauge_closed_regions(&self.grid, &self.surface.fraction, &mut self.state.pressure);
         self.update_velocity(step);
         self.state.complete_velocity(&self.grid, &self.boundaries);
-        self.pace = self.pacer.measure(&self.grid, &self.state, &self.surface.fraction);
+        self.pace = self.pacer.measure(&self.grid, &mut self.state, &self.surface.fraction);
         self.stopwatch.lap(Stage::Momentum);
         Ok(())
     }
@@ -177,7 +178,7 @@ impl Flow {
             hydrostatics: &self.hydrostatics,
             fraction: &self.surface.fraction,
             change: &self.momentum.change,
-            skew_flux: &self.momentum.skew_flux,
+            flux_offsets: &self.momentum.flux_offsets,
             step,
         };
         self.pressure.correct(&forcing, &mut self.state, &mut self.matrix, activity);

@@ -4,7 +4,7 @@
 //! are implicit; the rest is a deferred correction. The unknown is the change up to the time within
 //! the step at which the fluxes act.
 
-use super::state::State;
+use super::state::{State, mass_weight};
 use crate::boundary::{Boundaries, Condition};
 use crate::case::{ConvectionScheme, Numerics};
 use crate::fv::{Grid, diffusion_share, face_offset};
@@ -51,8 +51,8 @@ pub struct Momentum {
     scheme: ConvectionScheme,
     second_order: bool,
     face_terms: Vec<FaceTerms>,
-    /// The flux that interpolating along the span misses on a skewed face.
-    pub skew_flux: Vec<f32>,
+    /// What each face's flux has beyond the interpolated velocity: skewness, and its own memory.
+    pub flux_offsets: Vec<f32>,
     timings: Vec<Timing>,
     rhs: Vec<Vec3A>,
     spare: Vec<Vec3A>,
@@ -67,7 +67,7 @@ impl Momentum {
             scheme: numerics.convection,
             second_order: numerics.time_order == 2,
             face_terms: vec![FaceTerms::default(); grid.mesh.faces()],
-            skew_flux: vec![0.0; grid.skews.len()],
+            flux_offsets: vec![0.0; grid.mesh.faces()],
             timings: vec![Timing::default(); grid.mesh.cells()],
             rhs: vectors(),
             spare: vectors(),
@@ -79,20 +79,27 @@ impl Momentum {
     pub fn prepare(&mut self, grid: &Grid, boundaries: &Boundaries, state: &mut State, step: f64) {
         self.lead_boundary_slots(grid, boundaries, state, step as f32);
         let (state, interior, scheme) = (&*state, grid.mesh.interior_faces, self.scheme);
-        let (inner, outer) = self.face_terms.split_at_mut(interior);
+        let step = step as f32;
+        let (terms, offsets) = (self.face_terms.split_at_mut(interior), self.flux_offsets.split_at_mut(interior));
         if grid.needs_corrections() {
-            let (inner_skew, outer_skew) = self.skew_flux.split_at_mut(interior);
-            parallel::each(interior, (inner, inner_skew), |face, (terms, skew_flux)| {
-                (*terms, *skew_flux) = interior_terms::<true>(grid, state, scheme, face);
-            });
-            parallel::fill(outer_skew, |index| {
-                grid.faces[interior + index].area().dot(boundary_skew(grid, state, interior + index))
+            parallel::each(interior, (terms.0, offsets.0), |face, (terms, offset)| {
+                (*terms, *offset) = interior_terms::<true>(grid, state, scheme, step, face);
             });
         } else {
-            parallel::fill(inner, |face| interior_terms::<false>(grid, state, scheme, face).0);
+            parallel::each(interior, (terms.0, offsets.0), |face, (terms, offset)| {
+                (*terms, *offset) = interior_terms::<false>(grid, state, scheme, step, face);
+            });
         }
-        parallel::fill(outer, |index| {
-            boundary_terms(grid, state, scheme, &boundaries.conditions[index], interior + index)
+        parallel::each(terms.1.len(), (terms.1, offsets.1), |index, (terms, offset)| {
+            let (condition, face) = (&boundaries.conditions[index], interior + index);
+            *terms = boundary_terms(grid, state, scheme, condition, face);
+            if matches!(condition, Condition::Open { .. }) {
+                let (cell, area) = (grid.mesh.sides(face).0, grid.faces[face].area());
+                let (fluid, skew) = (state.mixture[cell], boundary_skew(grid, state, face).dot(area));
+                let viscosity = fluid.viscosity / fluid.density + fluid.eddy_viscosity;
+                let kept = memory(step, state.rates[cell], viscosity, 2.0 * grid.faces[face].span()) * fluid.lasting_density() / fluid.density;
+                *offset = skew + kept * (state.flux[face] as f32 - state.velocity[cell].dot(area) - skew);
+            }
         });
     }
 
@@ -146,17 +153,17 @@ impl Momentum {
             force += volume * (transposed + fluid.lasting_density() * state.acceleration[cell]);
 
             let (inertia, old_inertia) = (fluid.density * volume / step, fluid.old_density * volume / step);
-            *timing = if second_order {
-                let one_fluid = (inertia - old_inertia).abs() < 0.01 * inertia;
+            let one_fluid = (inertia - old_inertia).abs() < 0.01 * inertia;
+*timing = if second_order {
                 Timing::second_order(inertia.min(old_inertia), convection, diffusion, one_fluid)
             } else {
                 Timing { theta: 1.0, gamma: 0.0 }
             };
             *rhs = force - state.velocity_rate[cell] * (inertia * step * timing.gamma / timing.theta);
-            *change = Vec3A::ZERO;
+            *change = if second_order && one_fluid { 0.5 * step * state.velocity_rate[cell] } else { Vec3A::ZERO };
             old_inertia + inertia * (timing.theta.recip() - 1.0) + to_boundary
         });
-        linalg::relax(&grid.pattern, matrix, &self.rhs, &mut self.change, &mut self.spare, TOLERANCE);
+        linalg::relax(&grid.pattern, matrix, &self.rhs, &mut self.change, &mut self.spare, crate::linalg::knob("MT", TOLERANCE));
         parallel::each(cells, &mut self.change[..], |cell, change| {
             let (Timing { theta, gamma }, fluid) = (self.timings[cell], mixture[cell]);
             let whole = (*change + state.velocity_rate[cell] * (gamma * step)) * theta.recip();
@@ -169,14 +176,22 @@ fn is_higher_order(scheme: ConvectionScheme) -> bool {
     !matches!(scheme, ConvectionScheme::Upwind | ConvectionScheme::PowerLaw)
 }
 
-/// Returns the skew flux too.
+/// The share that a face keeps of the difference between its flux and the interpolated velocity. It
+/// fades at the rate at which momentum is exchanged, so a steady flow does not depend on the step (Choi
+/// 1999), and slow water is not projected over and over, which is unstable on tetrahedra.
+#[inline(always)]
+fn memory(step: f32, throughflow: f32, viscosity: f32, span: Vec3A) -> f32 {
+    static K: std::sync::LazyLock<f32> = std::sync::LazyLock::new(|| crate::linalg::knob("MEM", 1.0) as f32);
+    let squared = span.length_squared();
+    squared / (squared + *K * step * (throughflow * squared + 4.0 * viscosity))
+}
+
+/// Returns the flux offset too.
 #[inline(always)]
 fn interior_terms<const CORRECTED: bool>(
     grid: &Grid,
     state: &State,
-    scheme: ConvectionScheme,
-    index: usize,
-) -> (FaceTerms, f32) {
+    scheme: ConvectionScheme, step: f32, index: usize) -> (FaceTerms, f32) {
     let ((owner, neighbour), face, flow) = (grid.mesh.sides(index), &grid.faces[index], state.faces[index]);
     let (near, far, weight) = (state.mixture[owner], state.mixture[neighbour], face.weight());
     let viscosity = flow.viscosity
@@ -192,8 +207,8 @@ fn interior_terms<const CORRECTED: bool>(
     let mut deferred =
         face_offset(scheme, false, jump, *gradient * face.span(), reach) * flow.mass_flux.abs();
     let mut skew_flux = 0.0;
-    if CORRECTED {
-        let share = super::state::mass_weight(weight, densities[0], densities[1]);
+    let share = mass_weight(weight, densities[0], densities[1]);
+if CORRECTED {
         let mean =
             state.velocity_gradient[owner] * (1.0 - share) + state.velocity_gradient[neighbour] * share;
         let skew = mean * grid.skews[index];
@@ -203,7 +218,10 @@ fn interior_terms<const CORRECTED: bool>(
         deferred -= mean * face.oblique_area() * viscosity;
         skew_flux = skew.dot(face.area());
     }
-    (FaceTerms::new(deferred, viscosity * face.conductance()), skew_flux)
+    let interpolated = state.velocity[owner].lerp(state.velocity[neighbour], share).dot(face.area()) + skew_flux;
+    let lasting = (near.lasting_density() + far.lasting_density()) / (near.density + far.density);
+    let kept = lasting * memory(step, state.rates[owner].max(state.rates[neighbour]), viscosity / flow.density, face.span());
+    (FaceTerms::new(deferred, viscosity * face.conductance()), skew_flux + kept * (state.flux[index] as f32 - interpolated))
 }
 
 /// The velocity at a boundary face's centroid, less that at its slot.

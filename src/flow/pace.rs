@@ -65,18 +65,20 @@ impl Pacer {
         Self { inverse_volumes, waves }
     }
 
-    pub fn measure(&self, grid: &Grid, state: &State, fraction: &[f64]) -> Pace {
+    pub fn measure(&self, grid: &Grid, state: &mut State, fraction: &[f64]) -> Pace {
+let mut rates = std::mem::take(&mut state.rates);
         let mesh = &*grid.mesh;
-        let block = |cells: std::ops::Range<usize>, ()| {
+        let block = |cells: std::ops::Range<usize>, rates: &mut [f32]| {
             let mut pace = Pace::default();
-            for cell in cells {
+            for (cell, own_rate) in cells.zip(rates) {
                 let (mut throughflow, mut contrast) = (0.0, 0.0);
                 for link in &mesh.links[cell] {
                     throughflow += state.flux[link.face()].abs();
                     contrast += (state.mixture[link.other()].density - state.mixture[cell].density).abs();
                 }
                 let (rate, place) = (0.5 * throughflow as f32 * self.inverse_volumes[cell], cell as u32);
-                let is_wet = fraction[cell] > MOSTLY_AIR;
+                *own_rate = rate;
+let is_wet = fraction[cell] > MOSTLY_AIR;
                 if is_wet {
                     pace.water_rate.raise(rate, place)
                 } else {
@@ -95,7 +97,8 @@ impl Pacer {
             }
             pace
         };
-        let mut pace = parallel::reduce(mesh.cells(), (), block, Pace::merge);
+        let mut pace = parallel::reduce(mesh.cells(), &mut rates[..], block, Pace::merge);
+state.rates = rates;
         pace.activity.rate = (pace.activity.rate / mesh.cells() as f64).sqrt();
         pace
     }

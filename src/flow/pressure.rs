@@ -4,6 +4,7 @@
 //! drives (Rhie and Chow 1983). A cell's acceleration is then rebuilt from those of its faces.
 
 use super::drainage::Drainage;
+use super::face_fit::FaceFit;
 use super::hydrostatics::Hydrostatics;
 use super::state::{State, mass_weight};
 use crate::boundary::{Boundaries, Condition};
@@ -22,9 +23,9 @@ pub struct Forcing<'a> {
     pub boundaries: &'a Boundaries,
     pub hydrostatics: &'a Hydrostatics,
     pub fraction: &'a [f64],
-    /// The predictor's change to the velocity, and its skew flux.
+    /// The predictor's change to the velocity, and its offset to each flux.
     pub change: &'a [Vec3A],
-    pub skew_flux: &'a [f32],
+    pub flux_offsets: &'a [f32],
     pub step: f64,
 }
 
@@ -49,7 +50,8 @@ pub struct Pressure {
     scheme: PressureScheme,
     tolerance: f64,
     pub drainage: Drainage,
-    solver: ConjugateGradient,
+    fit: FaceFit,
+solver: ConjugateGradient,
     drives: Vec<FaceDrive>,
     inverse_volumes: Vec<f32>,
     /// These two have boundary slots.
@@ -69,7 +71,8 @@ impl Pressure {
             scheme: numerics.pressure,
             tolerance: numerics.pressure_tolerance,
             drainage: Drainage::new(grid, boundaries),
-            solver: ConjugateGradient::new(mesh.cells(), preconditioner),
+            fit: FaceFit::new(grid),
+solver: ConjugateGradient::new(mesh.cells(), preconditioner),
             drives: vec![FaceDrive::default(); mesh.faces()],
             inverse_volumes: grid.volumes.iter().map(|volume| volume.recip()).collect(),
             deficit: vec![0.0; mesh.slots()],
@@ -85,7 +88,7 @@ impl Pressure {
         let (inner, outer) =
             (flux.split_at_mut(mesh.interior_faces), self.drives.split_at_mut(mesh.interior_faces));
         parallel::each(mesh.interior_faces, (inner.0, outer.0), |face, (flux, drive)| {
-            (*flux, *drive) = interior_flux(forcing, state, face);
+            (*flux, *drive) = interior_flux(forcing, state, &self.fit.trust, face);
         });
         parallel::each(inner.1.len(), (inner.1, outer.1), |index, (flux, drive)| {
             (*flux, *drive) = boundary_flux(forcing, state, mesh.interior_faces + index, *flux);
@@ -140,18 +143,19 @@ impl Pressure {
     fn accelerate_cells(&mut self, forcing: &Forcing, state: &mut State, flux: &[f64]) {
         let (grid, drives, correction, scheme) =
             (forcing.grid, &self.drives[..], &self.correction[..], self.scheme);
-        let mixture = &state.mixture[..];
+        let (mixture, weights, links) = (&state.mixture[..], self.fit.weights(grid), &grid.mesh.links);
+let weighted_links = |cell: usize| links[cell].iter().copied().zip(&weights[links.span(cell)]);
         let outputs = (&mut state.acceleration[..], &mut state.pressure[..], &mut self.deficit[..]);
         parallel::each(grid.mesh.cells(), outputs, |cell, (acceleration, pressure, deficit)| {
             let (mut sum, mut outflow) = (Vec3A::ZERO, 0.0);
-            for (link, weight) in grid.weighted_links(cell) {
+            for (link, weight) in weighted_links(cell) {
                 sum += weight * (link.sign() * drives[link.face()].push);
                 outflow += f64::from(link.sign()) * flux[link.face()];
             }
             if scheme == PressureScheme::Linear {
                 // Each cell takes its share of a face's force by distance, not by mass.
                 let (mut force, mut density) = (Vec3A::ZERO, 0.0);
-                for (link, weight) in grid.weighted_links(cell) {
+                for (link, weight) in weighted_links(cell) {
                     let share = grid.faces[link.face()].seen_from(link).1;
                     let face_density =
                         share * mixture[cell].density + (1.0 - share) * mixture[link.other()].density;
@@ -199,22 +203,27 @@ impl Forcing<'_> {
 }
 
 #[inline(always)]
-fn interior_flux(forcing: &Forcing, state: &State, index: usize) -> (f64, FaceDrive) {
+fn interior_flux(forcing: &Forcing, state: &State, trust: &[f32], index: usize) -> (f64, FaceDrive) {
     let ((owner, neighbour), face, step) =
         (forcing.grid.mesh.sides(index), &forcing.grid.faces[index], forcing.step as f32);
     let (near, far, weight) = (state.mixture[owner], state.mixture[neighbour], face.weight());
     let share = mass_weight(weight, near.density, far.density);
     let mut flux =
-        forcing.predicted(state, owner).lerp(forcing.predicted(state, neighbour), share).dot(face.area());
-    if let Some(skew_flux) = forcing.skew_flux.get(index) {
+        forcing.predicted(state, owner).lerp(forcing.predicted(state, neighbour), share).dot(face.area()) + forcing.flux_offsets[index];
+    if !trust.is_empty() {
         // Pressure and gravity are corrected for non-orthogonality together, or they would not balance.
         let lagged = |cell: usize, fluid: crate::fv::Mixture| {
-            state.acceleration[cell] * (fluid.lasting_density() / fluid.density)
+            state.acceleration[cell] * (trust[cell] * fluid.lasting_density() / fluid.density)
         };
-        flux += skew_flux
-            + step * lagged(owner, near).lerp(lagged(neighbour, far), share).dot(face.oblique_area());
+        flux += step * lagged(owner, near).lerp(lagged(neighbour, far), share).dot(face.oblique_area());
     }
-    let lightness = (far.density + weight * (near.density - far.density)).recip();
+    let mut density = far.density + weight * (near.density - far.density);
+let mixed = |c: usize| (forcing.fraction[c] - 0.5).abs() < 0.5 - 1e-6;
+if crate::k!("WET", 0.0) > 0.0 && mixed(owner) && mixed(neighbour) {
+  let wet = |c| forcing.hydrostatics.wetted(&forcing.grid.mesh, forcing.fraction, c, index);
+  density = density.max(state.density_of(crate::k!("WET", 0.0) * wet(owner).min(wet(neighbour))) as f32);
+}
+let lightness = density.recip();
     let drop = forcing.face_pressure(state, owner, index) - forcing.face_pressure(state, neighbour, index);
     let mobility = step * face.conductance() * lightness;
     (f64::from(flux) + f64::from(mobility) * drop, FaceDrive { mobility, push: drop as f32 * lightness })
@@ -241,7 +250,7 @@ fn boundary_flux(forcing: &Forcing, state: &State, index: usize, old_flux: f64) 
         Condition::Open { pressure, fraction } => {
             let carried = f64::from(
                 forcing.predicted(state, cell).dot(face.area())
-                    + forcing.skew_flux.get(index).unwrap_or(&0.0),
+                    + forcing.flux_offsets[index],
             );
             let reach = forcing.step * f64::from(face.conductance());
             let mobility = reach / f64::from(state.mixture[cell].density);

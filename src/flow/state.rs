@@ -20,7 +20,9 @@ pub struct State {
     pub pressure: Vec<f64>,
     /// In m³/s, from each face's owner to its neighbour.
     pub flux: Vec<f64>,
-    /// A boundary slot repeats its cell.
+    /// Each cell's throughflow, in volumes a second.
+ pub rates: Vec<f32>,
+/// A boundary slot repeats its cell.
     pub mixture: Vec<Mixture>,
     pub faces: Vec<FaceFlow>,
     /// For each boundary face that is a wall, τ / (ρ u) in m/s, if a wall law has set it.
@@ -49,7 +51,8 @@ impl State {
             acceleration: vec![Vec3A::ZERO; mesh.cells()],
             pressure: vec![0.0; mesh.cells()],
             flux: vec![0.0; mesh.faces()],
-            mixture: vec![Mixture::default(); mesh.slots()],
+            rates: vec![0.0; mesh.cells()],
+mixture: vec![Mixture::default(); mesh.slots()],
             faces: vec![FaceFlow::default(); mesh.faces()],
             wall_friction: vec![None; mesh.faces() - mesh.interior_faces],
             water,

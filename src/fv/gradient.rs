@@ -50,7 +50,7 @@ impl Quantity for Vec3A {
 
 /// Σ w ⊗ d over `(w, d)` pairs. Its inverse turns the weights w into ones that are exact for a linear
 /// field sampled at the offsets d. In 2D the unused axis gets `filler`.
-pub(super) fn moment(dimension: usize, filler: f64, pairs: impl Iterator<Item = (DVec3, DVec3)>) -> DMat3 {
+pub fn moment(dimension: usize, filler: f64, pairs: impl Iterator<Item = (DVec3, DVec3)>) -> DMat3 {
     let start = DMat3::from_diagonal(if dimension == 2 { DVec3::Z * filler } else { DVec3::ZERO });
     pairs.fold(start, |sum, (weight, d)| sum + DMat3::from_cols(weight * d.x, weight * d.y, weight * d.z))
 }

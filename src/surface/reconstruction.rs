@@ -12,6 +12,11 @@ use glam::DVec3;
 /// A cell with less than this of either fluid has no plane, and keeps that trace to itself.
 pub const TRACE: f64 = 1e-8;
 const NONE: u32 = u32::MAX;
+/// Cosines of the angles within which two normals face the same way, and agree.
+const FACING: f64 = 0.5;
+const AGREED: f64 = 0.85;
+/// The weight of Youngs' normal in the fit.
+const PRIOR: f64 = 0.01;
 
 #[derive(Clone, Copy, Default)]
 pub struct Plane {
@@ -47,7 +52,7 @@ pub struct Reconstruction {
     nodes: Vec<u32>,
     node_places: Vec<u32>,
     surroundings: Vec<Surroundings>,
-    knobs: [f64; 3],
+    
 }
 
 impl Reconstruction {
@@ -61,11 +66,6 @@ impl Reconstruction {
             nodes: Vec::new(),
             node_places: vec![NONE; mesh.nodes.len()],
             surroundings: Vec::new(),
-            knobs: [
-                crate::linalg::knob("K0", 0.5),
-                crate::linalg::knob("K1", 0.01),
-                crate::linalg::knob("K2", 0.0),
-            ],
         }
     }
 
@@ -91,7 +91,7 @@ impl Reconstruction {
         parallel::each_costly(self.band.len(), &mut planes[..], |place, plane| {
             let cell = self.band[place] as usize;
             let normal = self.fitted_normal(mesh, place, &sections);
-            *plane = Plane { normal, offset: self.solids.get(mesh, cell).offset_for(normal, fraction[cell]) };
+*plane = Plane { normal, offset: self.solids.get(mesh, cell).offset_for(normal, fraction[cell]) };
         });
         (self.sections, self.planes) = (sections, planes);
     }
@@ -153,21 +153,27 @@ impl Reconstruction {
             own.normal.any_orthonormal_pair()
         };
         let [mut xx, mut xy, mut yy, mut xz, mut yz] = [0.0; 5];
+let (mut consensus, mut total) = (DVec3::ZERO, 0.0);
         for &node in &mesh.cell_nodes[self.band[place] as usize] {
             let around = self.around(node);
             for &other in &around.mixed[..around.count as usize] {
                 let other = &sections[other as usize];
                 let reach = other.centroid - own.centroid;
                 let (x, y, z) = (reach.dot(first), reach.dot(second), reach.dot(own.normal));
-                let z = z + self.knobs[2] * 0.5 * (other.normal - own.normal).dot(reach);
+                (consensus, total) = (consensus + other.area * other.normal, total + other.area);
                 // The far side of a thin sheet faces away, and so takes no part.
-                let weight = other.area * (other.normal.dot(own.normal) - self.knobs[0]).max(0.0);
+                let weight = other.area * (other.normal.dot(own.normal) - FACING).max(0.0);
                 (xx, xy, yy) = (xx + weight * x * x, xy + weight * x * y, yy + weight * y * y);
                 (xz, yz) = (xz + weight * x * z, yz + weight * y * z);
             }
         }
-        // A direction in which there are no neighbours keeps Youngs' slope.
-        let prior = self.knobs[1] * (xx + yy);
+        // In a sliver Youngs' normal can be too far off to mend. If the neighbours agree, take theirs.
+let agreement = consensus.length();
+if agreement > AGREED * total && consensus.dot(own.normal) < AGREED * agreement {
+    return consensus / agreement;
+}
+// A direction in which there are no neighbours keeps Youngs' slope.
+        let prior = PRIOR * (xx + yy);
         let (xx, yy) = (xx + prior, yy + prior);
         let tilt = first * (yy * xz - xy * yz) + second * (xx * yz - xy * xz);
         (own.normal - tilt / (xx * yy - xy * xy)).try_normalize().unwrap_or(own.normal)

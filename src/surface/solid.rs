@@ -140,6 +140,11 @@ impl Solid {
 
     /// The offset of the plane that has `fraction` of the volume below it.
     pub fn offset_for(&self, normal: DVec3, fraction: f64) -> f64 {
+        self.cut(normal, fraction).0
+    }
+
+    /// That offset, and the area of the section there.
+    pub fn cut(&self, normal: DVec3, fraction: f64) -> (f64, f64) {
         // The smaller part is the better conditioned.
         let (side, fraction) = if fraction > 0.5 { (-1.0, 1.0 - fraction) } else { (1.0, fraction) };
         let (normal, target) = (side * normal, fraction.max(0.0) * self.volume);
@@ -160,10 +165,11 @@ impl Solid {
             } else if target > top[0] {
                 (low, guess) = (above, above + (target - top[0]) / top[1]);
             } else {
-                return side * (below + rising_root(cubic, target, above - below, tolerance));
+                let root = rising_root(cubic, target, above - below, tolerance);
+return (side * (below + root), shifted(cubic, root)[1]);
             }
         }
-        side * low
+        (side * low, 0.0)
     }
 
     /// Hands each piece of the section's outline to `take`. In 2D a piece is one point, given twice.
