@@ -1,8 +1,9 @@
 //! Reads `boundaries` and pairs them with the mesh's patches.
 
 use super::entry::{Entry, Place};
-use super::setting::{Setting, check_finite};
-use super::{Boundary, InflowTurbulence, Supply, VectorFormula, defaults};
+use super::setting::Setting;
+use super::site::Site;
+use super::{Boundary, InflowTurbulence, Supply, defaults};
 use crate::error::Result;
 use crate::mesh::{Mesh, Patch};
 use crate::text::alternatives;
@@ -17,19 +18,8 @@ const TYPES: &[(&str, Read)] = &[
     ("symmetry", symmetry),
 ];
 
-/// How many of the mesh's heights a level may lie outside it. Beyond that a wrong datum or unit is
-/// likelier than a deep reservoir.
-const FARTHEST_ABOVE: f64 = 100.0;
-const FARTHEST_BELOW: f64 = 10.0;
-
 const ONLY_A_WALL: &str = "this group has faces inside the fluid, where it can only be a thin wall; give it \
                            `type: wall`, or leave those faces out";
-
-/// Where one boundary is.
-struct Site<'a> {
-    setting: &'a Setting<'a>,
-    patch: Option<(&'a Mesh, &'a Patch)>,
-}
 
 /// The boundaries by name, and in the order of the mesh's patches if there is a mesh.
 pub fn read(entry: Entry, setting: &Setting, inner_groups: &[String]) -> Result<Vec<(String, Boundary)>> {
@@ -128,9 +118,13 @@ fn inflow(entry: Entry, site: &Site) -> Result<Boundary> {
     )?;
     let level = level.optional(|entry| site.level(entry, true))?;
     let supply = if discharge.is_given() {
-        Supply::Discharge { discharge: discharge.positive()?, level }
+        let discharge = discharge.positive()?;
+        if let Some(level) = level {
+            site.judge_jet(&place, discharge, level);
+        }
+        Supply::Discharge { discharge, level }
     } else if velocity.is_given() {
-        Supply::Velocity { velocity: site.velocity(&velocity)?, level }
+        Supply::Velocity { velocity: site.inflow_velocity(&velocity)?, level }
     } else {
         let level =
             level.ok_or_else(|| place.error("an inflow needs a `discharge`, a `level` or a `velocity`"))?;
@@ -161,52 +155,15 @@ fn atmosphere(entry: Entry, site: &Site) -> Result<Boundary> {
 fn wall(entry: Entry, site: &Site) -> Result<Boundary> {
     let [_, roughness, velocity] =
         entry.planned(&["manning", "model"]).keys(["type", "roughness", "velocity"])?;
+    let place = roughness.place.clone();
+    let roughness = roughness.or_idle(defaults::ROUGHNESS, site.setting.laminar(), Entry::not_negative)?;
+    site.judge_roughness(&place, roughness);
     Ok(Boundary::Wall {
-        roughness: roughness.or_idle(defaults::ROUGHNESS, site.setting.laminar(), Entry::not_negative)?,
-        velocity: velocity.optional(|entry| site.velocity(entry))?.unwrap_or_default(),
+        roughness,
+        velocity: velocity.optional(|entry| site.wall_velocity(entry))?.unwrap_or_default(),
     })
 }
 
 fn symmetry(entry: Entry, _: &Site) -> Result<Boundary> {
     entry.keys(["type"]).map(|_| Boundary::Symmetry)
-}
-
-impl Site<'_> {
-    fn velocity(&self, entry: &Entry) -> Result<VectorFormula> {
-        let velocity = entry.vector_formula(&[self.setting.coordinates(), &["t"]].concat())?;
-        if let Some((mesh, patch)) = self.patch {
-            let centres = &mesh.face_centres[patch.faces.clone()];
-            check_finite(entry, mesh, centres, |point| velocity.at(point, 0.0).is_finite())?;
-        }
-        Ok(velocity)
-    }
-
-    fn level(&self, entry: &Entry, supplies: bool) -> Result<f64> {
-        let level = entry.number()?;
-        self.setting.needs_gravity(entry)?;
-        // Without a surface a level is a head, and only differences of head matter.
-        let Some((mesh, patch)) = self.patch.filter(|_| self.setting.has_air()) else { return Ok(level) };
-        let whole = self.setting.mesh_elevations(mesh);
-        let nodes = patch.faces.clone().flat_map(|face| &mesh.face_nodes[face]);
-        let own = self.setting.elevations(nodes.map(|&node| mesh.nodes[node as usize]));
-        if whole.lengths_to(level) > if level > whole.high { FARTHEST_ABOVE } else { FARTHEST_BELOW } {
-            return Err(entry.place.error(format!(
-                "{level} m is far outside the mesh, whose elevations run from {whole}; give it in metres, in \
-                 the mesh's datum"
-            )));
-        }
-        if level <= own.low {
-            let dry = format!("{level} m is not above this boundary, whose elevations run from {own}");
-            entry.refuse_if(
-                supplies,
-                &format!("{dry}, so no water would enter; give an elevation, not a depth"),
-            )?;
-            entry.place.warn(format!("{dry}, so it acts as a free outfall"));
-        } else if whole.lengths_to(level) > 1.0 {
-            entry
-                .place
-                .warn(format!("{level} m is well above the mesh ({whole}), so the boundary is submerged"));
-        }
-        Ok(level)
-    }
 }

@@ -6,8 +6,8 @@
 use super::document::Document;
 use super::entry::{Entry, Reader};
 use super::setting::Setting;
-use super::{AS_RUN_HEADING, Boundary, Case, SurfaceModel};
-use super::{boundaries, controls, defaults, initial, monitors, physics, yaml};
+use super::{AS_RUN_HEADING, Boundary, Case};
+use super::{boundaries, controls, initial, monitors, physics, yaml};
 use crate::error::{Error, Result};
 use crate::mesh::{Loaded, Source};
 use crate::text;
@@ -36,7 +36,18 @@ struct Reading {
 impl Draft {
     /// Each override is `KEY=VALUE`, with a dotted key and a YAML value.
     pub fn read(path: &Path, overrides: &[String]) -> Result<Self> {
-        Self::parse(path, &text::read(path, MAX_FILE_BYTES)?, overrides)
+        if path.is_dir() {
+            let example = path.join("case.yaml");
+            return Err(Error::input(
+                path,
+                format!("is a folder; name the case file, as in {}", example.display()),
+            ));
+        } else if Source::is_named_by(path) {
+            let cure = format!("give a YAML file that starts with `mesh: {}`", path.display());
+            return Err(Error::input(path, format!("is a mesh, not a case; {cure}")));
+        }
+        // Text pasted from a web page has no-break spaces, which YAML takes for letters.
+        Self::parse(path, &text::read(path, MAX_FILE_BYTES)?.replace('\u{a0}', " "), overrides)
     }
 
     /// Reads `text` as if it were the file at `path`.
@@ -103,9 +114,7 @@ fn read(document: &Document, loaded: Option<&Loaded>) -> Result<Reading> {
     let source = mesh_source(mesh, &document.path, loaded.is_some())?;
     let surface = physics::surface(surface)?;
     let turbulence = physics::turbulence(turbulence)?;
-    let water = physics::fluid(water, defaults::WATER, None)?;
-    let airless = (surface == SurfaceModel::None).then_some("with `surface: none`");
-    let air = physics::fluid(air, defaults::AIR, airless)?;
+    let (water, air) = physics::fluids(water, air, surface)?;
     let gravity = physics::gravity(gravity, dimension.unwrap_or(3))?;
     physics::surface_tension(tension)?;
 
@@ -116,7 +125,7 @@ fn read(document: &Document, loaded: Option<&Loaded>) -> Result<Reading> {
         boundaries::read(boundaries, &setting, inner_groups)?.into_iter().unzip();
     let time = controls::time(time)?;
     let numerics = controls::numerics(numerics, time.end)?;
-    let output = monitors::read(output, &setting)?;
+    let output = monitors::read(output, &setting, time.end)?;
     let initial = initial::read(initial, &setting, &boundaries)?;
 
     // Finding a line takes a whole parse, and the second reading repeats the first one's warnings.

@@ -251,7 +251,13 @@ impl<'a> Entry<'a> {
         match self.value() {
             Value::List(items) if dimensions.clone().any(|d| names(d).count() == items.len()) => Ok(items),
             Value::List(items) => {
-                Err(self.place.error(format!("needs {forms}, not a list of {}", items.len())))
+                let has_spare_axis = dimensions == (2..=2) && items.len() == names(3).count();
+                let hint = if has_spare_axis {
+                    "; in a 2D mesh the second axis is y, even if it was drawn as z"
+                } else {
+                    ""
+                };
+                Err(self.place.error(format!("needs {forms}, not a list of {}{hint}", items.len())))
             }
             _ => Err(self.expected(&forms)),
         }

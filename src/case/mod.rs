@@ -13,6 +13,7 @@ mod initial;
 mod monitors;
 mod physics;
 mod setting;
+mod site;
 #[cfg(test)]
 mod tests;
 mod tree;

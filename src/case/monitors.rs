@@ -1,24 +1,29 @@
 //! Reads `output`.
 
-use super::Output;
 use super::entry::Entry;
 use super::setting::{Setting, describe_extent};
 use super::tree::Value;
+use super::{End, Output};
 use crate::error::Result;
 use glam::DVec3;
 
-pub fn read(entry: Entry, setting: &Setting) -> Result<Output> {
+/// More frames than this are likelier a slip than a wish.
+const MANY_FRAMES: f64 = 10_000.0;
+
+pub fn read(entry: Entry, setting: &Setting, end: End) -> Result<Output> {
     let [every, gauges, probes] =
         entry.planned(&["average_from", "lines", "sections"]).keys(["every", "gauges", "probes"])?;
     let points = |section: Entry, read: fn(Entry, &Setting) -> Result<DVec3>| {
         let named = section.named()?.into_iter();
         named.map(|(name, entry)| Ok((name, read(entry, setting)?))).collect::<Result<_>>()
     };
-    Ok(Output {
-        every: every.optional(Entry::positive)?,
-        gauges: points(gauges, gauge)?,
-        probes: points(probes, probe)?,
-    })
+    let interval = every.optional(Entry::positive)?;
+    if let (Some(interval), End::At(end)) = (interval, end)
+        && end / interval > MANY_FRAMES
+    {
+        every.place.warn(format!("asks for {:.0} frames, which may fill the disk; raise it", end / interval));
+    }
+    Ok(Output { every: interval, gauges: points(gauges, gauge)?, probes: points(probes, probe)? })
 }
 
 /// The point at which the gauge's vertical meets the floor of the mesh's extent.

@@ -1,6 +1,6 @@
 //! Reads the fluids and their models.
 
-use super::entry::Entry;
+use super::entry::{AXES, Entry};
 use super::{Fluid, SurfaceModel, Turbulence, TurbulenceModel, defaults};
 use crate::error::Result;
 use glam::DVec3;
@@ -26,6 +26,9 @@ const PLANNED_MODELS: &[&str] = &[
     "scale-similarity",
 ];
 
+/// Of water from boiling to freezing, in m²/s.
+const KINEMATIC_VISCOSITIES: std::ops::Range<f64> = 2e-7..2e-6;
+
 pub fn surface(entry: Entry) -> Result<SurfaceModel> {
     entry.or(defaults::SURFACE).planned(&["mixture"]).choice(SURFACES)
 }
@@ -45,8 +48,28 @@ pub fn turbulence(entry: Entry) -> Result<Turbulence> {
     Ok(Turbulence { model, constants })
 }
 
+/// The water and the air.
+pub fn fluids(water: Entry, air: Entry, surface: SurfaceModel) -> Result<(Fluid, Fluid)> {
+    let place = if water.is_given() { water.place.clone() } else { air.place.clone() };
+    let airless = (surface == SurfaceModel::None).then_some("with `surface: none`");
+    let (water, air) = (fluid(water, defaults::WATER, None)?, fluid(air, defaults::AIR, airless)?);
+    if airless.is_none() && water.density < air.density {
+        return Err(place.error(format!(
+            "the water ({} kg/m³) is lighter than the air ({} kg/m³); give both densities in kg/m³",
+            water.density, air.density
+        )));
+    }
+    if water.density > 0.5 * defaults::WATER.density && KINEMATIC_VISCOSITIES.contains(&water.viscosity) {
+        place.warn(format!(
+            "a viscosity of {:e} looks kinematic; give the dynamic one, about 1e-3 Pa s for water",
+            water.viscosity
+        ));
+    }
+    Ok((water, air))
+}
+
 /// `idle` is the reason, if there is one, why this fluid plays no part.
-pub fn fluid(entry: Entry, default: Fluid, idle: Option<&str>) -> Result<Fluid> {
+fn fluid(entry: Entry, default: Fluid, idle: Option<&str>) -> Result<Fluid> {
     let [density, viscosity] = entry.keys(["density", "viscosity"])?;
     Ok(Fluid {
         density: density.or_idle(default.density, idle, Entry::positive)?,
@@ -55,7 +78,13 @@ pub fn fluid(entry: Entry, default: Fluid, idle: Option<&str>) -> Result<Fluid> 
 }
 
 pub fn gravity(entry: Entry, dimension: usize) -> Result<DVec3> {
-    entry.or(&[0.0, 0.0, -defaults::GRAVITY][3 - dimension..]).vector()
+    let entry = entry.or(&[0.0, 0.0, -defaults::GRAVITY][3 - dimension..]);
+    let gravity = entry.vector()?;
+    if gravity.normalize_or_zero()[dimension - 1] > 0.99 {
+        let axis = AXES[dimension - 1];
+        entry.place.warn(format!("pulls towards +{axis}, so levels count along -{axis}; check its sign"));
+    }
+    Ok(gravity)
 }
 
 pub fn surface_tension(entry: Entry) -> Result<()> {

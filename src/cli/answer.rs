@@ -1,6 +1,7 @@
 //! A run's answer, for people.
 
 use crate::output::{Status, Summary};
+use crate::text::counted;
 use std::path::Path;
 
 /// Five significant figures.
@@ -53,13 +54,15 @@ pub fn describe(summary: &Summary, dimension: usize, folder: &Path) -> String {
     };
     let Summary { time, steps, cells, wall_seconds, .. } = summary;
     let mut lines = vec![format!(
-        "{status} at t = {} s ({steps} steps on {cells} cells in {wall_seconds:.1} s)",
-        number(*time)
+        "{status} at t = {} s ({} on {} in {wall_seconds:.1} s)",
+        number(*time),
+        counted(*steps, "step"),
+        counted(*cells, "cell")
     )];
     lines.extend(summary.averaged_from.map(|from| format!("means from t = {} s:", number(from))));
     let width = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
     lines.extend(rows.iter().map(|(name, text)| format!("  {name:width$}  {text}")));
-    lines.push(format!("water is conserved to {:.0e}", summary.water.imbalance));
+    lines.push(format!("water is conserved to {:.0e}", summary.water.imbalance.max(f64::EPSILON)));
     lines.push(format!("open {} in ParaView", folder.join("fields.pvd").display()));
     lines.join("\n")
 }

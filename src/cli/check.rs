@@ -2,8 +2,10 @@
 
 use super::{load_case, note, say};
 use crate::case::Draft;
-use crate::error::Result;
-use crate::mesh::{self, Report, Source};
+use crate::error::{Error, Result};
+use crate::mesh::{self, Loaded, Report, Source};
+use crate::simulation::Simulation;
+use crate::stopwatch::Stopwatch;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -20,27 +22,34 @@ pub struct Options {
 }
 
 pub fn check(options: &Options) -> Result<u8> {
-    let extension = options.file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let loaded = if extension.starts_with("msh") || extension == "geo" {
-        if !options.overrides.is_empty() {
-            return Err(crate::error::Error::input(
-                &options.file,
-                "--set changes a case, but this is a mesh. Check the case instead",
-            ));
-        }
-        let loaded = mesh::load(&Source { file: options.file.clone(), ..Source::default() }, &[])?;
-        for warning in loaded.warnings.iter().chain(&loaded.problems) {
-            note("warning", format_args!("{}: {warning}", options.file.display()));
-        }
-        loaded
-    } else {
-        load_case(&Draft::read(&options.file, &options.overrides)?)?.1
-    };
-    let report = Report::new(&loaded);
+    let report = if Source::is_named_by(&options.file) { check_mesh(options)? } else { check_case(options)? };
     if options.json {
         say(serde_json::to_string_pretty(&report).expect("all keys are text"))
     } else {
         say(report)
     }
     Ok(0)
+}
+
+fn check_mesh(options: &Options) -> Result<Report> {
+    if !options.overrides.is_empty() {
+        return Err(Error::input(
+            &options.file,
+            "--set changes a case, but this is a mesh. Check the case instead",
+        ));
+    }
+    let loaded = mesh::load(&Source { file: options.file.clone(), ..Source::default() }, &[])?;
+    for warning in loaded.warnings.iter().chain(&loaded.problems) {
+        note("warning", format_args!("{}: {warning}", options.file.display()));
+    }
+    Ok(Report::new(&loaded))
+}
+
+fn check_case(options: &Options) -> Result<Report> {
+    let (case, loaded, warnings) = load_case(&Draft::read(&options.file, &options.overrides)?)?;
+    let loaded = Loaded { warnings, ..loaded };
+    let report = Report::new(&loaded);
+    // Some faults, such as flow into a closed region, show only when the first state is set up.
+    Simulation::new(case, loaded.mesh, Stopwatch::default(), loaded.warnings)?;
+    Ok(report)
 }

@@ -44,8 +44,3 @@ pub fn decimal(value: f64, places: usize) -> String {
         trimmed => trimmed.to_owned(),
     }
 }
-
-/// "1 face" or "2 faces".
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}

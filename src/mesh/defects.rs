@@ -1,12 +1,13 @@
 //! Faults of a mesh as a whole, which no single cell shows.
 
 use super::Mesh;
-use super::bounds::{Bounds, counted, decimal};
+use super::bounds::{Bounds, decimal};
 use super::cells::Cells;
 use super::groups::entity_keyword;
 use super::msh::Msh;
 use super::neighbours::Neighbours;
 use super::order::spread;
+use crate::text::counted;
 
 /// Few flows are this many metres high or long, and most flumes are this many millimetres.
 const SUSPECT_HEIGHT: f64 = 50.0;

@@ -1,10 +1,11 @@
 //! Sorts boundary faces into patches by their physical groups, and opens thin walls.
 
-use super::bounds::{Bounds, counted};
+use super::bounds::Bounds;
 use super::cells::Cells;
 use super::load::Findings;
 use super::msh::{Msh, Version};
 use super::neighbours::{Neighbours, Side, SideIndex, sides};
+use crate::text::counted;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The sides that will become a patch.

@@ -20,6 +20,14 @@ pub struct Source {
     pub parameters: Vec<(String, f64)>,
 }
 
+impl Source {
+    /// Whether the name is that of a mesh or a geometry. Gmsh also writes `.msh2` and `.msh41`.
+    pub fn is_named_by(file: &Path) -> bool {
+        let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        extension.starts_with("msh") || extension == "geo"
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Loaded {
     pub mesh: Mesh,

@@ -1,7 +1,8 @@
 //! How far the cells are from those on which finite volumes do best.
 
 use super::Mesh;
-use super::bounds::{counted, decimal};
+use super::bounds::decimal;
+use crate::text::counted;
 use glam::DVec3;
 use serde::Serialize;
 

@@ -1,8 +1,9 @@
 //! What `nappe check` says about a mesh, for scripts and for people.
 
-use super::bounds::{Bounds, counted, decimal, describe_point};
+use super::bounds::{Bounds, decimal, describe_point};
 use super::quality::Quality;
 use super::{Loaded, Mesh, Patch, Shape};
+use crate::text::counted;
 use serde::{Serialize, Serializer};
 use std::fmt;
 

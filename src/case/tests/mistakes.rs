@@ -50,6 +50,7 @@ fn impossible_and_contrary_values_are_found_before_meshing() {
         (&["time.end.x=1"], &["as a whole"]),
         (&["time.stpe=null"], &["to remove"]),
         (&["water.density=-1"], &["water.density", "positive"]),
+        (&["water.density=1"], &["lighter than the air", "kg/m³"]),
         (&["boundaries.ymin.roughness=-1"], &["zero or positive"]),
         (&["boundaries.xmin.intensity=5"], &["0.05 for 5%"]),
         (&["numerics.time_order=3"], &["from 1 to 2"]),
@@ -100,7 +101,7 @@ fn planned_features_are_named_as_such() {
 #[test]
 fn a_case_is_checked_against_its_mesh() {
     let examples: &[(&[&str], &[&str])] = &[
-        (&["gravity=[0, 0, -9.81]"], &["[x, y] in 2D"]),
+        (&["gravity=[0, 0, -9.81]"], &["[x, y] in 2D", "drawn as z"]),
         (&["boundaries.xmaxx=wall"], &["no boundary `xmaxx`", "mean `xmax`", "ymin"]),
         (&["boundaries.XMAX.level=1e4"], &["far outside", "0 to 1 m"]),
         (&["boundaries.ymin=null"], &["line 2", "`ymin: {type: wall}`", "xmin"]),

@@ -77,7 +77,7 @@ fn a_short_case_gets_the_defaults() {
 fn format_1_keeps_its_meaning() {
     let bench = Bench::new(Shape::Hexahedron);
     let (case, warnings) = bench.read(FORMAT_1, &[]).unwrap();
-    assert_eq!(warnings, [""; 0]);
+    assert!(matches!(&warnings[..], [only] if only.contains("subcritical")), "{warnings:?}");
     let boundary =
         |name| &case.boundaries[bench.loaded.mesh.patches.iter().position(|p| p.name == name).unwrap()];
     assert!(matches!(
@@ -120,11 +120,11 @@ fn the_case_as_run_is_the_same_case_from_any_folder() {
     for (shape, text, overrides) in examples {
         let bench = Bench::new(shape);
         let first = bench.draft(text, overrides).unwrap();
-        let (case, _) = first.resolve(&bench.loaded).unwrap();
+        let (case, first_warnings) = first.resolve(&bench.loaded).unwrap();
         let second = Draft::parse(Path::new("elsewhere/case.yaml"), case.to_yaml(), &[]).unwrap();
         let (again, warnings) = second.resolve(&bench.loaded).unwrap();
         assert_eq!(first.mesh_source(), second.mesh_source());
-        assert_eq!(warnings, [""; 0]);
+        assert_eq!(warnings.len(), first_warnings.len(), "{warnings:?}");
         assert_eq!(format!("{:?}", Case { path: case.path.clone(), ..again }), format!("{case:?}"));
         assert!(case.to_yaml().contains("linear_solver: "));
     }
@@ -137,6 +137,7 @@ fn a_case_reads_the_same_however_it_was_saved() {
     let saved = [
         windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         windows.into_bytes(),
+        FLUME.replace(": ", ":\u{a0}").into_bytes(),
         [b"# 20 \xb0C\n", FLUME.as_bytes()].concat(),
         FLUME
             .replace("type: inflow", "Type: INFLOW")
@@ -176,14 +177,22 @@ fn gauges_stand_along_gravity() {
 }
 
 #[test]
-fn keys_that_do_nothing_are_warned_of() {
-    let examples: [(&[&str], &str); 6] = [
+fn idle_keys_and_unlikely_values_are_warned_of() {
+    let examples: &[(&[&str], &str)] = &[
         (&["turbulence=laminar"], "line 6: boundaries.ymin.roughness: has no effect"),
         (&["time.end=1", "time.max_time=5"], "time.max_time: has no effect"),
         (&["time.step=0.1", "time.courant=2"], "time.courant: has no effect"),
         (&["boundaries.xmax.level=-0.1"], "free outfall"),
         (&["boundaries.xmax.level=12"], "submerged"),
         (&["initial.level=1.5"], "starts full"),
+        (&["boundaries.xmin.level=0.3"], "subcritical (Froude number 0.10)"),
+        (&["boundaries.xmin.level=0.01"], "too thin"),
+        (&["boundaries.xmin={type: inflow, velocity: [-1, 0]}"], "no water enters"),
+        (&["boundaries.ymin.velocity=[0, 1]"], "can only slide"),
+        (&["boundaries.ymin.roughness=2"], "in metres"),
+        (&["water.viscosity=1e-6"], "kinematic"),
+        (&["gravity=[0, 9.81]", "initial=null"], "check its sign"),
+        (&["time.end=1", "output.every=1e-6"], "1000000 frames"),
     ];
     for (overrides, expected) in examples {
         let (_, warnings) = Bench::flat().read(FLUME, overrides).unwrap();

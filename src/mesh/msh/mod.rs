@@ -77,7 +77,7 @@ impl Msh {
 }
 
 pub fn parse(bytes: &[u8]) -> Result<Msh, Refusal> {
-    let bytes = without_byte_order_mark(bytes);
+    let bytes = with_line_feeds(without_byte_order_mark(bytes));
     let cursor = &mut Cursor::new(&bytes);
     let version = read_format(cursor)?;
     let mut nodes = Nodes::default();
@@ -123,6 +123,14 @@ fn without_byte_order_mark(bytes: &[u8]) -> Cow<'_, [u8]> {
         [0xfe, 0xff, text @ ..] => utf16(text, u16::from_be_bytes),
         [0xef, 0xbb, 0xbf, text @ ..] | text => Cow::Borrowed(text),
     }
+}
+
+/// Some editors end lines with a bare carriage return. A binary file has a line feed in its heading.
+fn with_line_feeds(mut bytes: Cow<'_, [u8]>) -> Cow<'_, [u8]> {
+    if !bytes.trim_ascii_end().contains(&b'\n') {
+        bytes.to_mut().iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+    }
+    bytes
 }
 
 fn read_format(cursor: &mut Cursor) -> Result<Version, Refusal> {

@@ -58,6 +58,7 @@ fn editors_and_comments_change_nothing() {
     for variant in [
         format!("\u{feff}{text}"),
         text.replace('\n', "\r\n"),
+        text.replace('\n', "\r"),
         text.replace('\n', " \n\n  "),
         text.trim_end().to_owned(),
         comment.to_owned() + &text.replace("$Elements", &format!("{comment}$Elements")),
