@@ -35,7 +35,7 @@ fn slosh(name: &str, project: &Project, overrides: &[&str]) {
         results.number("max_speed"),
         results.number("steps")
     );
-    //assert!(period_error.abs() < 0.01 && (0.9..1.03).contains(&height));
+    assert!(period_error.abs() < 0.01 && (0.9..1.03).contains(&height));
     assert!(eddy_viscosity < 1e-5);
 }
 

@@ -12,7 +12,7 @@ fn partly_wet(velocity: glam::DVec3, flux: f64, wetted: f64) -> Condition {
         return Condition::Slip;
     }
     let open = (10.0 * wetted).min(1.0);
-    Condition::Given { velocity: (open * velocity).as_vec3a(), flux: open * flux, fraction: wetted / open }
+    Condition::Given { velocity: velocity.as_vec3a(), flux: open * flux, fraction: wetted / open }
 }
 
 /// A discharge, spread evenly over the wetted section.

@@ -25,7 +25,7 @@ impl FaceFit {
         }
         let (mut weights, mut trust) = (vec![Vec3A::ZERO; mesh.links.items().len()], vec![0.0; mesh.cells()]);
         let outputs = (Rows::new(mesh.links.starts(), &mut weights), &mut trust[..]);
-        let gain_limit = crate::linalg::knob("GAIN", GREATEST_GAIN);
+        
         parallel::each(mesh.cells(), outputs, |cell, (weights, trust)| {
             let faces = mesh.links[cell].iter().map(|&link| {
                 let face = &grid.faces[link.face()];
@@ -40,9 +40,8 @@ impl FaceFit {
             let oblique = faces.map(|(_, area, share, conductance)| (area * share / conductance, area));
             let growth = inverse * moment(mesh.dimension, 0.0, oblique);
             let direction = (0..12).fold(DVec3::new(0.5, 0.7, 0.3), |guess, _| (growth * guess).normalize_or_zero());
-            *trust = (gain_limit / (growth * direction).length().sqrt()).min(1.0) as f32;
+            *trust = (GREATEST_GAIN / (growth * direction).length().sqrt()).min(1.0) as f32;
         });
-        if std::env::var("DBG").is_ok() { eprintln!("trust min {} n<1 {}", trust.iter().copied().fold(1.0, f32::min), trust.iter().filter(|t| **t < 1.0).count()); }
         Self { weights, trust }
     }
 

@@ -10,19 +10,14 @@ use crate::fv::Grid;
 use crate::mesh::Mesh;
 use crate::parallel;
 use crate::surface::{FaceHeights, Surface};
-use glam::{DVec3, Vec3A};
-
-/// Less of a fluid than this is round-off.
-const NOTHING: f64 = 1e-11;
-/// In brisk flow, less of a fluid than this is not worth settling.
-const SPECK: f64 = 1e-4;
+use glam::DVec3;
 
 /// In steps, for each neighbour.
-const RIPPLE_LEAD: f64 = 0.15;
+const RIPPLE_LEAD: f64 = 0.1;
 
 pub struct Hydrostatics {
     pub up: DVec3,
-    gravity: f64,
+    
     /// (ρ_water − ρ_air) g, or zero without a surface.
     weight: f64,
     settles: bool,
@@ -51,7 +46,7 @@ let mesh = &*grid.mesh;
             (case.up(), if case.surface == SurfaceModel::Vof { case.specific_weight() } else { 0.0 });
         Self {
             up,
-            gravity: case.gravity.length(),
+            
             weight,
             settles: weight != 0.0 && case.numerics.pressure == PressureScheme::Presto,
             cell_heights: mesh.centres.iter().map(|centre| centre.dot(up)).collect(),
@@ -63,19 +58,14 @@ pools: vec![Pool { level: f64::NAN, rise: 0.0, area: 0.0 }; if grid.needs_correc
         }
     }
 
-    pub fn update(&mut self, mesh: &Mesh, surface: &Surface, velocity: &[Vec3A]) {
+    pub fn update(&mut self, mesh: &Mesh, surface: &Surface) {
         if !self.settles {
             return;
         }
-        let (up, gravity) = (self.up, self.gravity);
-        let settle = |cell: usize| {
-            let fraction = surface.fraction[cell];
-            let lesser = fraction.min(1.0 - fraction);
-            let brisk = || {
-                let size = mesh.nodes[mesh.cell_nodes[cell][0] as usize].distance(mesh.centres[cell]);
-                lesser < SPECK * (f64::from(velocity[cell].length_squared()) / (gravity * size)).min(1.0)
-            };
-            if lesser < NOTHING || brisk() { (f64::NAN, 0.0) } else { surface.solids().get(mesh, cell).cut(up, fraction) }
+        let up = self.up;
+        let settle = |cell: usize| match surface.plane(cell) {
+            Some(_) => surface.solids().get(mesh, cell).cut(up, surface.fraction[cell]),
+            None => (f64::NAN, 0.0),
         };
         if self.pools.is_empty() {
             return parallel::fill(&mut self.levels, |cell| settle(cell).0);
@@ -94,21 +84,20 @@ pools: vec![Pool { level: f64::NAN, rise: 0.0, area: 0.0 }; if grid.needs_correc
             }
             let others = links.iter().filter_map(|link| self.pools.get(link.other()));
             let ripple: f32 = others.map(|other| (other.area / own.area).min(1.0) * (own.rise - other.rise)).sum();
-            own.level + crate::k!("LEAD", RIPPLE_LEAD) * f64::from(ripple)
+            own.level + RIPPLE_LEAD * f64::from(ripple)
         });
     }
 
-    /// The mean pressure on a face of `cell`, less the pressure at its centroid.
+    /// The mean pressure on a face of `cell`, less the pressure at its centroid; and the share of the
+    /// face that settled water wets, which is zero if the cell has none.
     #[inline(always)]
-    pub fn to_face(&self, mesh: &Mesh, fraction: &[f64], cell: usize, face: usize) -> f64 {
+    pub fn to_face(&self, mesh: &Mesh, fraction: &[f64], cell: usize, face: usize) -> (f64, f64) {
         let level = self.levels[cell];
         if level.is_nan() {
-            self.weight * fraction[cell] * (self.cell_heights[cell] - self.face_heights[face])
-        } else {
-            self.weight
-                * (FaceHeights::new(mesh, face, mesh.centres[cell], self.up).mean_depth(level)
-                    - level.max(0.0))
+            return (self.weight * fraction[cell] * (self.cell_heights[cell] - self.face_heights[face]), 0.0);
         }
+        let heights = FaceHeights::new(mesh, face, mesh.centres[cell], self.up);
+        (self.weight * (heights.mean_depth(level) - level.max(0.0)), heights.wetted(level))
     }
 
     /// The pressure at `offset` from a cell's centroid, less the pressure there.
@@ -120,11 +109,6 @@ pools: vec![Pool { level: f64::NAN, rise: 0.0, area: 0.0 }; if grid.needs_correc
 
     /// The share of a face of `cell` that its water wets.
     pub fn wetted(&self, mesh: &Mesh, fraction: &[f64], cell: usize, face: usize) -> f64 {
-        let level = self.levels[cell];
-        if level.is_nan() {
-            fraction[cell]
-        } else {
-            FaceHeights::new(mesh, face, mesh.centres[cell], self.up).wetted(level)
-        }
+        if self.levels[cell].is_nan() { fraction[cell] } else { self.to_face(mesh, fraction, cell, face).1 }
     }
 }

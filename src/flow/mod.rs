@@ -29,10 +29,6 @@ use pace::{Pace, Pacer};
 use pressure::{Activity, Forcing, Pressure};
 use std::sync::Arc;
 
-/// The surface moves in substeps that keep its Courant number below this.
-const SURFACE_COURANT: f64 = 1.0;
-pub const MOST_SUBSTEPS: usize = 20;
-
 pub struct Flow {
     pub time: f64,
     pub grid: Grid,
@@ -62,7 +58,7 @@ impl Flow {
         let surface = Surface::new(&mesh, start::water_fractions(case, &mesh));
         let state = State::new(&grid, (case.water, case.air), |point| case.initial.velocity.at(point, 0.0));
         let mut hydrostatics = Hydrostatics::new(case, &grid);
-        hydrostatics.update(&mesh, &surface, &state.velocity);
+        hydrostatics.update(&mesh, &surface);
         let wetted = |face: usize| hydrostatics.wetted(&mesh, &surface.fraction, mesh.sides(face).0, face);
         let boundaries = Boundaries::new(case, &Context { grid: &grid, time: 0.0, wetted: &wetted });
         let mut flow = Self {
@@ -138,11 +134,9 @@ impl Flow {
         let (grid, state) = (&self.grid, &self.state);
         if self.has_surface {
             let courant = f64::from(self.pace.surface_rate.value) * step;
-            let substeps = ((courant / crate::linalg::knob("SC", SURFACE_COURANT) - 1e-3).ceil() as usize)
-                .clamp(1, MOST_SUBSTEPS);
             let velocity = |face| state.face_velocity(grid, face).as_dvec3();
-            self.surface.advect(&grid.mesh, &state.flux, velocity, step, substeps);
-            self.hydrostatics.update(&grid.mesh, &self.surface, &state.velocity);
+            self.surface.advect(&grid.mesh, &state.flux, velocity, step, courant);
+            self.hydrostatics.update(&grid.mesh, &self.surface);
         } else {
             self.surface.water_flux.copy_from_slice(&state.flux);
         }

@@ -163,7 +163,7 @@ impl Momentum {
             *change = if second_order && one_fluid { 0.5 * step * state.velocity_rate[cell] } else { Vec3A::ZERO };
             old_inertia + inertia * (timing.theta.recip() - 1.0) + to_boundary
         });
-        linalg::relax(&grid.pattern, matrix, &self.rhs, &mut self.change, &mut self.spare, crate::linalg::knob("MT", TOLERANCE));
+        linalg::relax(&grid.pattern, matrix, &self.rhs, &mut self.change, &mut self.spare, crate::k!("MT", TOLERANCE));
         parallel::each(cells, &mut self.change[..], |cell, change| {
             let (Timing { theta, gamma }, fluid) = (self.timings[cell], mixture[cell]);
             let whole = (*change + state.velocity_rate[cell] * (gamma * step)) * theta.recip();

@@ -3,11 +3,15 @@
 use super::pressure::Activity;
 use super::state::State;
 use crate::fv::Grid;
+use crate::mesh::Link;
 use crate::parallel;
 use glam::DVec3;
 
 /// A cell with less water than this counts as air.
 const MOSTLY_AIR: f64 = 0.01;
+
+/// How much stiffer ripples are in cells without a level floor and roof.
+const TIP_STIFFNESS: f64 = 3.0;
 
 /// The greatest value of something, and where it is.
 #[derive(Clone, Copy, Default, Debug)]
@@ -42,7 +46,7 @@ pub struct Pace {
 pub struct Pacer {
     /// One over each cell's volume, where a sliver counts as part of its neighbours.
     inverse_volumes: Vec<f32>,
-    /// g / Δx, with Δx the cell's horizontal size.
+    /// g / Δx, with Δx the cell's horizontal size, and more in a cell that water can fill just a tip of.
     waves: Vec<f32>,
 }
 
@@ -60,7 +64,9 @@ impl Pacer {
                 .iter()
                 .map(|link| mesh.face_areas[link.face()].cross(gravity).length())
                 .sum();
-            (0.5 * sides / (mesh.dimension - 1) as f64) as f32 * inverse_volumes[cell]
+            let is_level = |link: &&Link| mesh.face_areas[link.face()].normalize().dot(gravity).abs() > 0.99 * gravity.length();
+let tip = if mesh.links[cell].iter().filter(is_level).count() >= 2 { 1.0 } else { TIP_STIFFNESS };
+(tip * 0.5 * sides / (mesh.dimension - 1) as f64) as f32 * inverse_volumes[cell]
         });
         Self { inverse_volumes, waves }
     }

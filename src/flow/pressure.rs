@@ -192,8 +192,9 @@ fn balance(faces: &[usize], flux: &mut [f64]) {
 
 impl Forcing<'_> {
     #[inline(always)]
-    fn face_pressure(&self, state: &State, cell: usize, face: usize) -> f64 {
-        state.pressure[cell] + self.hydrostatics.to_face(&self.grid.mesh, self.fraction, cell, face)
+    fn face_pressure(&self, state: &State, cell: usize, face: usize) -> (f64, f64) {
+        let (more, wetted) = self.hydrostatics.to_face(&self.grid.mesh, self.fraction, cell, face);
+        (state.pressure[cell] + more, wetted)
     }
 
     #[inline(always)]
@@ -217,15 +218,13 @@ fn interior_flux(forcing: &Forcing, state: &State, trust: &[f32], index: usize) 
         };
         flux += step * lagged(owner, near).lerp(lagged(neighbour, far), share).dot(face.oblique_area());
     }
-    let mut density = far.density + weight * (near.density - far.density);
-let mixed = |c: usize| (forcing.fraction[c] - 0.5).abs() < 0.5 - 1e-6;
-if crate::k!("WET", 0.0) > 0.0 && mixed(owner) && mixed(neighbour) {
-  let wet = |c| forcing.hydrostatics.wetted(&forcing.grid.mesh, forcing.fraction, c, index);
-  density = density.max(state.density_of(crate::k!("WET", 0.0) * wet(owner).min(wet(neighbour))) as f32);
-}
-let lightness = density.recip();
-    let drop = forcing.face_pressure(state, owner, index) - forcing.face_pressure(state, neighbour, index);
-    let mobility = step * face.conductance() * lightness;
+    let (from, to) = (forcing.face_pressure(state, owner, index), forcing.face_pressure(state, neighbour, index));
+    // Water in the tip of a cell wets far more of a face than of the volume. With the volume's inertia
+    // alone it would vibrate faster than any step can follow.
+    let least_density = state.density_of(crate::k!("WET", 0.5) * from.1.min(to.1)) as f32;
+    let lightness = (far.density + weight * (near.density - far.density)).max(least_density).recip();
+    let drop = from.0 - to.0;
+let mobility = step * face.conductance() * lightness;
     (f64::from(flux) + f64::from(mobility) * drop, FaceDrive { mobility, push: drop as f32 * lightness })
 }
 
@@ -258,7 +257,7 @@ fn boundary_flux(forcing: &Forcing, state: &State, index: usize, old_flux: f64) 
             let resistance = 0.5 * state.density_of(fraction) * (-old_flux).max(0.0)
                 / f64::from(face.area().length_squared());
             let eased = (1.0 + mobility * resistance).recip();
-            let flux = eased * (carried + mobility * (forcing.face_pressure(state, cell, index) - pressure));
+            let flux = eased * (carried + mobility * (forcing.face_pressure(state, cell, index).0 - pressure));
             (flux, FaceDrive { mobility: (eased * mobility) as f32, push: ((flux - carried) / reach) as f32 })
         }
     }

@@ -38,7 +38,7 @@ impl Flow {
         let mesh = &self.grid.mesh;
         let cell = mesh.sides(face).0;
         self.dynamic_pressure(cell, mesh.face_centres[face] - mesh.centres[cell])
-            + self.hydrostatics.to_face(mesh, &self.surface.fraction, cell, face)
+            + self.hydrostatics.to_face(mesh, &self.surface.fraction, cell, face).0
     }
 
     /// The shear stress that the fluid puts on a boundary face.

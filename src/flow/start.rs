@@ -54,8 +54,8 @@ impl Flow {
             if net.abs() > 0.01 * gross {
                 let place = mesh.describe_point(mesh.centres[region.root]);
                 let fault = format!(
-                    "at t = {} s the inflows bring a net {:.4} m³/s to the closed region around {place}",
-                    self.time, -net
+                    "at t = {} s the inflows bring a net {:.4} m{}/s to the closed region around {place}",
+                    self.time, -net, if mesh.dimension == 2 { '²' } else { '³' }
                 );
                 return Err(Error::input(
                     &case.path,

@@ -2,7 +2,8 @@
 
 use super::clock::{Limit, WAVE_NUMBER};
 use crate::case::Case;
-use crate::flow::{Flow, MOST_SUBSTEPS};
+use crate::flow::Flow;
+use crate::surface::MOST_SUBSTEPS;
 
 /// In m/s. Neither water nor air is incompressible beyond this.
 const IMPOSSIBLE_SPEED: f64 = 1500.0;

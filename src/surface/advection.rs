@@ -10,6 +10,16 @@ use crate::table::Table;
 use glam::DVec3;
 use std::collections::VecDeque;
 
+/// The surface moves in substeps that keep its Courant number below this.
+const SUBSTEP_COURANT: f64 = 1.0;
+pub const MOST_SUBSTEPS: usize = 20;
+/// A cell keeps a trace of either fluid to itself, and needs no plane for it. What counts as a trace
+/// shrinks with the Courant number, down to round-off, or trapped traces would stir still water.
+const TRACE: f64 = 1e-5;
+const ROUND_OFF: f64 = 1e-11;
+/// Smaller specks would only clutter a picture.
+const VISIBLE: f64 = 1e-4;
+
 pub struct Surface {
     /// A boundary slot holds the water's share of whatever enters there.
     pub fraction: Vec<f64>,
@@ -32,7 +42,7 @@ impl Surface {
         let extremes = fraction.iter().fold((1.0, 0.0), |range, &value| widest(range, (value, value)));
         fraction.resize(mesh.slots(), 0.0);
         let mut reconstruction = Reconstruction::new(mesh);
-        reconstruction.update(mesh, &fraction);
+        reconstruction.update(mesh, &fraction, ROUND_OFF);
         let water_flux = vec![0.0; mesh.faces()];
         Self {
             fraction,
@@ -63,7 +73,8 @@ impl Surface {
         });
     }
 
-    /// Moves the water for `step` seconds in `substeps` equal parts. `flux` must be free of divergence;
+    /// Moves the water for `step` seconds at a greatest Courant number of `courant`.
+/// `flux` must be free of divergence;
     /// `velocity` gives a face's velocity, of which only the part along the face is used.
     pub fn advect(
         &mut self,
@@ -71,15 +82,18 @@ impl Surface {
         flux: &[f64],
         velocity: impl Fn(usize) -> DVec3 + Sync,
         step: f64,
-        substeps: usize,
-    ) {
+        courant: f64) {
+let substeps = ((courant / crate::k!("SC", SUBSTEP_COURANT) - 1e-3).ceil() as usize).clamp(1, MOST_SUBSTEPS);
+let trace = (crate::k!("TRACE", TRACE) * courant.min(1.0)).max(ROUND_OFF);
         let substep = step / substeps as f64;
         let mut mean = std::mem::take(&mut self.water_flux);
         self.substep(mesh, flux, &velocity, substep, &mut mean);
+self.reconstruction.update(mesh, &self.fraction, trace);
         let mut latest = std::mem::take(&mut self.substep_flux);
         for count in 2..=substeps {
             latest.resize(mesh.faces(), 0.0);
             self.substep(mesh, flux, &velocity, substep, &mut latest);
+self.reconstruction.update(mesh, &self.fraction, trace);
             let share = (count as f64).recip();
             parallel::each(mesh.faces(), &mut mean[..], |face, mean| *mean += share * (latest[face] - *mean));
         }
@@ -119,7 +133,7 @@ impl Surface {
         let fraction = &self.fraction[..];
         self.extremes =
             parallel::fold(cells, (), self.extremes, |cell, ()| (fraction[cell], fraction[cell]), widest);
-        self.reconstruction.update(mesh, fraction);
+        
     }
 
     /// The surface's polygons (segments in 2D), and the cell that each lies in or on.
@@ -152,5 +166,3 @@ impl Surface {
         (polygons, cells)
     }
 }
-
-const VISIBLE: f64 = 1e-5;

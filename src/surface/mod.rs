@@ -9,7 +9,7 @@ mod solid;
 #[cfg(test)]
 mod tests;
 
-pub use advection::Surface;
+pub use advection::{MOST_SUBSTEPS, Surface};
 pub use face_cut::FaceHeights;
 pub use filling::{Body, HalfSpace, fill};
 pub use solid::Solids;

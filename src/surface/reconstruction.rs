@@ -9,8 +9,6 @@ use crate::mesh::Mesh;
 use crate::parallel;
 use glam::DVec3;
 
-/// A cell with less than this of either fluid has no plane, and keeps that trace to itself.
-pub const TRACE: f64 = 1e-8;
 const NONE: u32 = u32::MAX;
 /// Cosines of the angles within which two normals face the same way, and agree.
 const FACING: f64 = 0.5;
@@ -74,8 +72,9 @@ impl Reconstruction {
         self.planes.get(self.cell_places[slot] as usize)
     }
 
-    pub fn update(&mut self, mesh: &Mesh, fraction: &[f64]) {
-        self.find_band(mesh, fraction);
+    /// A cell with less than `trace` of either fluid gets no plane.
+pub fn update(&mut self, mesh: &Mesh, fraction: &[f64], trace: f64) {
+ self.find_band(mesh, fraction, trace);
         self.survey_nodes(mesh, fraction);
         let mut sections = std::mem::take(&mut self.sections);
         sections.resize(self.band.len(), Section::default());
@@ -96,11 +95,11 @@ impl Reconstruction {
         (self.sections, self.planes) = (sections, planes);
     }
 
-    fn find_band(&mut self, mesh: &Mesh, fraction: &[f64]) {
+    fn find_band(&mut self, mesh: &Mesh, fraction: &[f64], trace: f64) {
         self.band.drain(..).for_each(|cell| self.cell_places[cell as usize] = NONE);
         self.nodes.drain(..).for_each(|node| self.node_places[node as usize] = NONE);
         for (cell, &fraction) in fraction[..mesh.cells()].iter().enumerate() {
-            if (fraction - 0.5).abs() < 0.5 - TRACE {
+            if (fraction - 0.5).abs() < 0.5 - trace {
                 self.cell_places[cell] = self.band.len() as u32;
                 self.band.push(cell as u32);
                 for &node in &mesh.cell_nodes[cell] {
