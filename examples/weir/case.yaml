@@ -1,5 +1,5 @@
 # A broad-crested weir, 0.3 m high and 0.4 m long, passing 0.06 m²/s.
-mesh: ../../meshes/broad-crested-weir.geo
+mesh: ../../meshes/broad-crested-weir.msh
 boundaries:
   inlet:  {type: inflow, discharge: 0.06}
   outlet: {type: outflow}

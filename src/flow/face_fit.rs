@@ -8,7 +8,7 @@ use crate::parallel::{self, Rows};
 use glam::{DVec3, Vec3A};
 
 /// The most that the lagged correction may amplify an error in one step.
-const GREATEST_GAIN: f64 = 1.0;
+const GREATEST_GAIN: f64 = 0.9;
 
 pub struct FaceFit {
     /// One a link; empty where the gradient's weights are the same.
@@ -25,12 +25,17 @@ impl FaceFit {
         }
         let (mut weights, mut trust) = (vec![Vec3A::ZERO; mesh.links.items().len()], vec![0.0; mesh.cells()]);
         let outputs = (Rows::new(mesh.links.starts(), &mut weights), &mut trust[..]);
-        
+
         parallel::each(mesh.cells(), outputs, |cell, (weights, trust)| {
             let faces = mesh.links[cell].iter().map(|&link| {
                 let face = &grid.faces[link.face()];
                 let (span, share) = face.seen_from(link);
-                (span.as_dvec3(), face.oblique_area().as_dvec3(), f64::from(share), f64::from(face.conductance()))
+                (
+                    span.as_dvec3(),
+                    face.oblique_area().as_dvec3(),
+                    f64::from(share),
+                    f64::from(face.conductance()),
+                )
             });
             let spans = faces.clone().map(|(span, _, share, conductance)| (span * share * conductance, span));
             let inverse = moment(mesh.dimension, mesh.volumes[cell], spans.clone()).inverse();
@@ -39,8 +44,10 @@ impl FaceFit {
             // By Cauchy-Schwarz, the gain squared is at most this matrix's largest eigenvalue.
             let oblique = faces.map(|(_, area, share, conductance)| (area * share / conductance, area));
             let growth = inverse * moment(mesh.dimension, 0.0, oblique);
-            let direction = (0..12).fold(DVec3::new(0.5, 0.7, 0.3), |guess, _| (growth * guess).normalize_or_zero());
-            *trust = (GREATEST_GAIN / (growth * direction).length().sqrt()).min(1.0) as f32;
+            let direction =
+                (0..12).fold(DVec3::new(0.5, 0.7, 0.3), |guess, _| (growth * guess).normalize_or_zero());
+            *trust =
+                (crate::k!("GAIN", GREATEST_GAIN) / (growth * direction).length().sqrt()).min(1.0) as f32;
         });
         Self { weights, trust }
     }

@@ -17,7 +17,7 @@ const RIPPLE_LEAD: f64 = 0.1;
 
 pub struct Hydrostatics {
     pub up: DVec3,
-    
+
     /// (ρ_water − ρ_air) g, or zero without a surface.
     weight: f64,
     settles: bool,
@@ -41,12 +41,12 @@ struct Pool {
 
 impl Hydrostatics {
     pub fn new(case: &Case, grid: &Grid) -> Self {
-let mesh = &*grid.mesh;
+        let mesh = &*grid.mesh;
         let (up, weight) =
             (case.up(), if case.surface == SurfaceModel::Vof { case.specific_weight() } else { 0.0 });
         Self {
             up,
-            
+
             weight,
             settles: weight != 0.0 && case.numerics.pressure == PressureScheme::Presto,
             cell_heights: mesh.centres.iter().map(|centre| centre.dot(up)).collect(),
@@ -54,7 +54,10 @@ let mesh = &*grid.mesh;
                 FaceHeights::new(mesh, face, DVec3::ZERO, up).mean_height()
             }),
             levels: vec![f64::NAN; mesh.cells()],
-pools: vec![Pool { level: f64::NAN, rise: 0.0, area: 0.0 }; if grid.needs_corrections() && weight != 0.0 { mesh.cells() } else { 0 }],
+            pools: vec![
+                Pool { level: f64::NAN, rise: 0.0, area: 0.0 };
+                if grid.needs_corrections() && weight != 0.0 { mesh.cells() } else { 0 }
+            ],
         }
     }
 
@@ -73,7 +76,11 @@ pools: vec![Pool { level: f64::NAN, rise: 0.0, area: 0.0 }; if grid.needs_correc
         parallel::each(mesh.cells(), &mut self.pools[..], |cell, pool| {
             let (level, area) = settle(cell);
             let rise = (level - pool.level) as f32;
-            *pool = if rise.is_nan() { Pool { level, rise: 0.0, area: 0.0 } } else { Pool { level, rise, area: area as f32 } };
+            *pool = if rise.is_nan() {
+                Pool { level, rise: 0.0, area: 0.0 }
+            } else {
+                Pool { level, rise, area: area as f32 }
+            };
         });
         // The non-orthogonal correction lags a step, which feeds ripples. A level that rises faster than
         // its neighbours is taken a little ahead of time, which damps ripples and spares resolved waves.
@@ -83,7 +90,8 @@ pools: vec![Pool { level: f64::NAN, rise: 0.0, area: 0.0 }; if grid.needs_correc
                 return own.level;
             }
             let others = links.iter().filter_map(|link| self.pools.get(link.other()));
-            let ripple: f32 = others.map(|other| (other.area / own.area).min(1.0) * (own.rise - other.rise)).sum();
+            let ripple: f32 =
+                others.map(|other| (other.area / own.area).min(1.0) * (own.rise - other.rise)).sum();
             own.level + RIPPLE_LEAD * f64::from(ripple)
         });
     }

@@ -80,7 +80,8 @@ impl Momentum {
         self.lead_boundary_slots(grid, boundaries, state, step as f32);
         let (state, interior, scheme) = (&*state, grid.mesh.interior_faces, self.scheme);
         let step = step as f32;
-        let (terms, offsets) = (self.face_terms.split_at_mut(interior), self.flux_offsets.split_at_mut(interior));
+        let (terms, offsets) =
+            (self.face_terms.split_at_mut(interior), self.flux_offsets.split_at_mut(interior));
         if grid.needs_corrections() {
             parallel::each(interior, (terms.0, offsets.0), |face, (terms, offset)| {
                 (*terms, *offset) = interior_terms::<true>(grid, state, scheme, step, face);
@@ -97,7 +98,9 @@ impl Momentum {
                 let (cell, area) = (grid.mesh.sides(face).0, grid.faces[face].area());
                 let (fluid, skew) = (state.mixture[cell], boundary_skew(grid, state, face).dot(area));
                 let viscosity = fluid.viscosity / fluid.density + fluid.eddy_viscosity;
-                let kept = memory(step, state.rates[cell], viscosity, 2.0 * grid.faces[face].span()) * fluid.lasting_density() / fluid.density;
+                let kept = memory(step, state.rates[cell], viscosity, 2.0 * grid.faces[face].span())
+                    * fluid.lasting_density()
+                    / fluid.density;
                 *offset = skew + kept * (state.flux[face] as f32 - state.velocity[cell].dot(area) - skew);
             }
         });
@@ -149,21 +152,29 @@ impl Momentum {
                 }
             }
             // ∇·(μ ∇uᵀ) = ∇uᵀ · ∇μ, since ∇·u = 0.
-            let transposed = state.velocity_gradient[cell].transpose() * viscosity_gradient;
+            let transposed = state.velocity_slopes[cell].gradient.transpose() * viscosity_gradient;
             force += volume * (transposed + fluid.lasting_density() * state.acceleration[cell]);
 
             let (inertia, old_inertia) = (fluid.density * volume / step, fluid.old_density * volume / step);
             let one_fluid = (inertia - old_inertia).abs() < 0.01 * inertia;
-*timing = if second_order {
+            *timing = if second_order {
                 Timing::second_order(inertia.min(old_inertia), convection, diffusion, one_fluid)
             } else {
                 Timing { theta: 1.0, gamma: 0.0 }
             };
             *rhs = force - state.velocity_rate[cell] * (inertia * step * timing.gamma / timing.theta);
-            *change = if second_order && one_fluid { 0.5 * step * state.velocity_rate[cell] } else { Vec3A::ZERO };
+            *change =
+                if second_order && one_fluid { 0.5 * step * state.velocity_rate[cell] } else { Vec3A::ZERO };
             old_inertia + inertia * (timing.theta.recip() - 1.0) + to_boundary
         });
-        linalg::relax(&grid.pattern, matrix, &self.rhs, &mut self.change, &mut self.spare, crate::k!("MT", TOLERANCE));
+        linalg::relax(
+            &grid.pattern,
+            matrix,
+            &self.rhs,
+            &mut self.change,
+            &mut self.spare,
+            crate::k!("MT", TOLERANCE),
+        );
         parallel::each(cells, &mut self.change[..], |cell, change| {
             let (Timing { theta, gamma }, fluid) = (self.timings[cell], mixture[cell]);
             let whole = (*change + state.velocity_rate[cell] * (gamma * step)) * theta.recip();
@@ -191,7 +202,10 @@ fn memory(step: f32, throughflow: f32, viscosity: f32, span: Vec3A) -> f32 {
 fn interior_terms<const CORRECTED: bool>(
     grid: &Grid,
     state: &State,
-    scheme: ConvectionScheme, step: f32, index: usize) -> (FaceTerms, f32) {
+    scheme: ConvectionScheme,
+    step: f32,
+    index: usize,
+) -> (FaceTerms, f32) {
     let ((owner, neighbour), face, flow) = (grid.mesh.sides(index), &grid.faces[index], state.faces[index]);
     let (near, far, weight) = (state.mixture[owner], state.mixture[neighbour], face.weight());
     let viscosity = flow.viscosity
@@ -202,31 +216,43 @@ fn interior_terms<const CORRECTED: bool>(
     let (upwind, reach) = ([owner, neighbour][backwards], [weight, 1.0 - weight][backwards]);
     let densities = [near.old_density, far.old_density];
     let notice = (2.0 * densities[1 - backwards] / densities[backwards]).min(1.0);
-    let (jump, gradient) =
-        ((state.velocity[neighbour] - state.velocity[owner]) * notice, &state.velocity_gradient[upwind]);
-    let mut deferred =
-        face_offset(scheme, false, jump, *gradient * face.span(), reach) * flow.mass_flux.abs();
-    let mut skew_flux = 0.0;
+    let (jump, slope) =
+        ((state.velocity[neighbour] - state.velocity[owner]) * notice, &state.velocity_slopes[upwind]);
+    let mut offset = face_offset(scheme, jump, slope.gradient * face.span(), reach) * [1.0, -1.0][backwards];
     let share = mass_weight(weight, densities[0], densities[1]);
-if CORRECTED {
-        let mean =
-            state.velocity_gradient[owner] * (1.0 - share) + state.velocity_gradient[neighbour] * share;
+    let (mut deferred, mut skew_flux) = (Vec3A::ZERO, 0.0);
+    if CORRECTED {
+        let mean = state.velocity_slopes[owner].gradient * (1.0 - share)
+            + state.velocity_slopes[neighbour].gradient * share;
         let skew = mean * grid.skews[index];
         if is_higher_order(scheme) {
-            deferred += skew * flow.mass_flux;
+            offset += skew;
         }
-        deferred -= mean * face.oblique_area() * viscosity;
+        deferred = -viscosity * (mean * face.oblique_area());
         skew_flux = skew.dot(face.area());
     }
-    let interpolated = state.velocity[owner].lerp(state.velocity[neighbour], share).dot(face.area()) + skew_flux;
+    if scheme != ConvectionScheme::Central || densities[0] != densities[1] {
+        offset = slope.limit(offset);
+    }
+    // A gradient across the whole cell says little about a thin film of water in it, and would fling
+    // the film ahead. So the higher order fades with the density, which also calms the air.
+    deferred += offset * (flow.mass_flux * densities[backwards] / state.water.density as f32);
+    let interpolated =
+        state.velocity[owner].lerp(state.velocity[neighbour], share).dot(face.area()) + skew_flux;
     let lasting = (near.lasting_density() + far.lasting_density()) / (near.density + far.density);
-    let kept = lasting * memory(step, state.rates[owner].max(state.rates[neighbour]), viscosity / flow.density, face.span());
-    (FaceTerms::new(deferred, viscosity * face.conductance()), skew_flux + kept * (state.flux[index] as f32 - interpolated))
+    let kept = lasting
+        * memory(step, state.rates[owner].max(state.rates[neighbour]), viscosity / flow.density, face.span());
+    (
+        FaceTerms::new(deferred, viscosity * face.conductance()),
+        skew_flux + kept * (state.flux[index] as f32 - interpolated),
+    )
 }
 
 /// The velocity at a boundary face's centroid, less that at its slot.
 fn boundary_skew(grid: &Grid, state: &State, face: usize) -> Vec3A {
-    grid.skews.get(face).map_or(Vec3A::ZERO, |&skew| state.velocity_gradient[grid.mesh.sides(face).0] * skew)
+    grid.skews
+        .get(face)
+        .map_or(Vec3A::ZERO, |&skew| state.velocity_slopes[grid.mesh.sides(face).0].gradient * skew)
 }
 
 #[inline(always)]
@@ -241,7 +267,13 @@ fn boundary_terms(
         (grid.mesh.sides(index), &grid.faces[index], state.faces[index].mass_flux);
     let (fluid, jump) = (state.mixture[cell], state.velocity[slot] - state.velocity[cell]);
     let diffusion = (fluid.viscosity + fluid.lasting_density() * fluid.eddy_viscosity) * face.conductance();
-    let skew = || if is_higher_order(scheme) { boundary_skew(grid, state, index) } else { Vec3A::ZERO };
+    let skew = || {
+        if is_higher_order(scheme) {
+            state.velocity_slopes[cell].limit(boundary_skew(grid, state, index))
+        } else {
+            Vec3A::ZERO
+        }
+    };
     match condition {
         Condition::Wall { .. } => {
             // A wall has shear but no viscous normal stress.
@@ -250,11 +282,12 @@ fn boundary_terms(
         }
         Condition::Slip => FaceTerms::new(Vec3A::ZERO, diffusion),
         Condition::Given { .. } if mass_flux > 0.0 => {
-            let slope = state.velocity_gradient[cell] * face.span();
-            FaceTerms::new(
-                (face_offset(scheme, true, 2.0 * jump, 2.0 * slope, 0.5) + skew()) * mass_flux,
-                diffusion,
-            )
+            let offset = if is_higher_order(scheme) {
+                state.velocity_slopes[cell].limit(jump + skew())
+            } else {
+                Vec3A::ZERO
+            };
+            FaceTerms::new(offset * mass_flux, diffusion)
         }
         Condition::Given { .. } => FaceTerms::new(skew() * mass_flux, diffusion),
         Condition::Open { .. } => FaceTerms::new(skew() * mass_flux.max(0.0), 0.0),

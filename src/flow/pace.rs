@@ -64,15 +64,18 @@ impl Pacer {
                 .iter()
                 .map(|link| mesh.face_areas[link.face()].cross(gravity).length())
                 .sum();
-            let is_level = |link: &&Link| mesh.face_areas[link.face()].normalize().dot(gravity).abs() > 0.99 * gravity.length();
-let tip = if mesh.links[cell].iter().filter(is_level).count() >= 2 { 1.0 } else { TIP_STIFFNESS };
-(tip * 0.5 * sides / (mesh.dimension - 1) as f64) as f32 * inverse_volumes[cell]
+            let is_level = |link: &&Link| {
+                mesh.face_areas[link.face()].normalize().dot(gravity).abs() > 0.99 * gravity.length()
+            };
+            let tip = if mesh.links[cell].iter().filter(is_level).count() >= 2 { 1.0 } else { TIP_STIFFNESS };
+            (tip * 0.5 * sides / (mesh.dimension - 1) as f64) as f32
+                * grid.volumes[cell].recip().min(2.0 * inverse_volumes[cell])
         });
         Self { inverse_volumes, waves }
     }
 
     pub fn measure(&self, grid: &Grid, state: &mut State, fraction: &[f64]) -> Pace {
-let mut rates = std::mem::take(&mut state.rates);
+        let mut rates = std::mem::take(&mut state.rates);
         let mesh = &*grid.mesh;
         let block = |cells: std::ops::Range<usize>, rates: &mut [f32]| {
             let mut pace = Pace::default();
@@ -84,7 +87,7 @@ let mut rates = std::mem::take(&mut state.rates);
                 }
                 let (rate, place) = (0.5 * throughflow as f32 * self.inverse_volumes[cell], cell as u32);
                 *own_rate = rate;
-let is_wet = fraction[cell] > MOSTLY_AIR;
+                let is_wet = fraction[cell] > MOSTLY_AIR;
                 if is_wet {
                     pace.water_rate.raise(rate, place)
                 } else {
@@ -104,7 +107,7 @@ let is_wet = fraction[cell] > MOSTLY_AIR;
             pace
         };
         let mut pace = parallel::reduce(mesh.cells(), &mut rates[..], block, Pace::merge);
-state.rates = rates;
+        state.rates = rates;
         pace.activity.rate = (pace.activity.rate / mesh.cells() as f64).sqrt();
         pace
     }

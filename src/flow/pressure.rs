@@ -51,7 +51,7 @@ pub struct Pressure {
     tolerance: f64,
     pub drainage: Drainage,
     fit: FaceFit,
-solver: ConjugateGradient,
+    solver: ConjugateGradient,
     drives: Vec<FaceDrive>,
     inverse_volumes: Vec<f32>,
     /// These two have boundary slots.
@@ -72,7 +72,7 @@ impl Pressure {
             tolerance: numerics.pressure_tolerance,
             drainage: Drainage::new(grid, boundaries),
             fit: FaceFit::new(grid),
-solver: ConjugateGradient::new(mesh.cells(), preconditioner),
+            solver: ConjugateGradient::new(mesh.cells(), preconditioner),
             drives: vec![FaceDrive::default(); mesh.faces()],
             inverse_volumes: grid.volumes.iter().map(|volume| volume.recip()).collect(),
             deficit: vec![0.0; mesh.slots()],
@@ -144,7 +144,7 @@ solver: ConjugateGradient::new(mesh.cells(), preconditioner),
         let (grid, drives, correction, scheme) =
             (forcing.grid, &self.drives[..], &self.correction[..], self.scheme);
         let (mixture, weights, links) = (&state.mixture[..], self.fit.weights(grid), &grid.mesh.links);
-let weighted_links = |cell: usize| links[cell].iter().copied().zip(&weights[links.span(cell)]);
+        let weighted_links = |cell: usize| links[cell].iter().copied().zip(&weights[links.span(cell)]);
         let outputs = (&mut state.acceleration[..], &mut state.pressure[..], &mut self.deficit[..]);
         parallel::each(grid.mesh.cells(), outputs, |cell, (acceleration, pressure, deficit)| {
             let (mut sum, mut outflow) = (Vec3A::ZERO, 0.0);
@@ -210,7 +210,8 @@ fn interior_flux(forcing: &Forcing, state: &State, trust: &[f32], index: usize) 
     let (near, far, weight) = (state.mixture[owner], state.mixture[neighbour], face.weight());
     let share = mass_weight(weight, near.density, far.density);
     let mut flux =
-        forcing.predicted(state, owner).lerp(forcing.predicted(state, neighbour), share).dot(face.area()) + forcing.flux_offsets[index];
+        forcing.predicted(state, owner).lerp(forcing.predicted(state, neighbour), share).dot(face.area())
+            + forcing.flux_offsets[index];
     if !trust.is_empty() {
         // Pressure and gravity are corrected for non-orthogonality together, or they would not balance.
         let lagged = |cell: usize, fluid: crate::fv::Mixture| {
@@ -218,13 +219,14 @@ fn interior_flux(forcing: &Forcing, state: &State, trust: &[f32], index: usize) 
         };
         flux += step * lagged(owner, near).lerp(lagged(neighbour, far), share).dot(face.oblique_area());
     }
-    let (from, to) = (forcing.face_pressure(state, owner, index), forcing.face_pressure(state, neighbour, index));
+    let (from, to) =
+        (forcing.face_pressure(state, owner, index), forcing.face_pressure(state, neighbour, index));
     // Water in the tip of a cell wets far more of a face than of the volume. With the volume's inertia
     // alone it would vibrate faster than any step can follow.
     let least_density = state.density_of(crate::k!("WET", 0.5) * from.1.min(to.1)) as f32;
     let lightness = (far.density + weight * (near.density - far.density)).max(least_density).recip();
     let drop = from.0 - to.0;
-let mobility = step * face.conductance() * lightness;
+    let mobility = step * face.conductance() * lightness;
     (f64::from(flux) + f64::from(mobility) * drop, FaceDrive { mobility, push: drop as f32 * lightness })
 }
 
@@ -247,17 +249,16 @@ fn boundary_flux(forcing: &Forcing, state: &State, index: usize, old_flux: f64) 
             )
         }
         Condition::Open { pressure, fraction } => {
-            let carried = f64::from(
-                forcing.predicted(state, cell).dot(face.area())
-                    + forcing.flux_offsets[index],
-            );
+            let carried =
+                f64::from(forcing.predicted(state, cell).dot(face.area()) + forcing.flux_offsets[index]);
             let reach = forcing.step * f64::from(face.conductance());
             let mobility = reach / f64::from(state.mixture[cell].density);
             // What enters pays ½ρu² for its speed, taken as ½ρ u_old u_new.
             let resistance = 0.5 * state.density_of(fraction) * (-old_flux).max(0.0)
                 / f64::from(face.area().length_squared());
             let eased = (1.0 + mobility * resistance).recip();
-            let flux = eased * (carried + mobility * (forcing.face_pressure(state, cell, index).0 - pressure));
+            let flux =
+                eased * (carried + mobility * (forcing.face_pressure(state, cell, index).0 - pressure));
             (flux, FaceDrive { mobility: (eased * mobility) as f32, push: ((flux - carried) / reach) as f32 })
         }
     }

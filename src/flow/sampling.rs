@@ -19,7 +19,7 @@ impl Flow {
 
     pub fn velocity_at(&self, cell: usize, point: DVec3) -> DVec3 {
         let offset = (point - self.grid.mesh.centres[cell]).as_vec3a();
-        self.state.precise_velocity[cell] + (self.state.velocity_gradient[cell] * offset).as_dvec3()
+        self.state.precise_velocity[cell] + (self.state.velocity_slopes[cell].gradient * offset).as_dvec3()
     }
 
     pub fn fraction_at(&self, cell: usize, point: DVec3) -> f64 {

@@ -55,7 +55,9 @@ impl Flow {
                 let place = mesh.describe_point(mesh.centres[region.root]);
                 let fault = format!(
                     "at t = {} s the inflows bring a net {:.4} m{}/s to the closed region around {place}",
-                    self.time, -net, if mesh.dimension == 2 { '²' } else { '³' }
+                    self.time,
+                    -net,
+                    if mesh.dimension == 2 { '²' } else { '³' }
                 );
                 return Err(Error::input(
                     &case.path,
@@ -72,8 +74,8 @@ impl Flow {
         self.state.mix(&self.grid, &self.surface);
         self.state.complete_velocity(&self.grid, &self.boundaries);
         // A step so long that the faces remember nothing of their zero flux.
-self.state.rates.fill(1.0);
-self.momentum.prepare(&self.grid, &self.boundaries, &mut self.state, 1e15);
+        self.state.rates.fill(1.0);
+        self.momentum.prepare(&self.grid, &self.boundaries, &mut self.state, 1e15);
 
         // Over an instant, finite forces do nothing and the pressure is a pure impulse.
         const INSTANT: f64 = 1e-9;

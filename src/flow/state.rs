@@ -2,17 +2,17 @@
 
 use crate::boundary::{Boundaries, Condition};
 use crate::case::Fluid;
-use crate::fv::{Carrier, FaceFlow, Grid, Mixture};
+use crate::fv::{Carrier, FaceFlow, Grid, Mixture, Slope};
 use crate::parallel;
 use crate::surface::Surface;
-use glam::{DVec3, Mat3A, Vec3A};
+use glam::{DVec3, Vec3A};
 
 pub struct State {
     /// Small increments would be lost on a single-precision sum, so they are added up here.
     pub precise_velocity: Vec<DVec3>,
     /// With boundary slots.
     pub velocity: Vec<Vec3A>,
-    pub velocity_gradient: Vec<Mat3A>,
+    pub velocity_slopes: Vec<Slope<Vec3A>>,
     /// The last step's change in velocity, per second.
     pub velocity_rate: Vec<Vec3A>,
     /// From pressure and gravity together.
@@ -21,8 +21,8 @@ pub struct State {
     /// In m³/s, from each face's owner to its neighbour.
     pub flux: Vec<f64>,
     /// Each cell's throughflow, in volumes a second.
- pub rates: Vec<f32>,
-/// A boundary slot repeats its cell.
+    pub rates: Vec<f32>,
+    /// A boundary slot repeats its cell.
     pub mixture: Vec<Mixture>,
     pub faces: Vec<FaceFlow>,
     /// For each boundary face that is a wall, τ / (ρ u) in m/s, if a wall law has set it.
@@ -46,13 +46,13 @@ impl State {
                 precise_velocity.get(slot).map_or(Vec3A::ZERO, DVec3::as_vec3a)
             }),
             precise_velocity,
-            velocity_gradient: vec![Mat3A::ZERO; mesh.cells()],
+            velocity_slopes: vec![Slope::default(); mesh.cells()],
             velocity_rate: vec![Vec3A::ZERO; mesh.cells()],
             acceleration: vec![Vec3A::ZERO; mesh.cells()],
             pressure: vec![0.0; mesh.cells()],
             flux: vec![0.0; mesh.faces()],
             rates: vec![0.0; mesh.cells()],
-mixture: vec![Mixture::default(); mesh.slots()],
+            mixture: vec![Mixture::default(); mesh.slots()],
             faces: vec![FaceFlow::default(); mesh.faces()],
             wall_friction: vec![None; mesh.faces() - mesh.interior_faces],
             water,
@@ -121,7 +121,7 @@ mixture: vec![Mixture::default(); mesh.slots()],
             }
         });
         let mixture = &self.mixture[..];
-        grid.gradients(&self.velocity, |slot| mixture[slot].density, &mut self.velocity_gradient);
+        grid.gradients(&self.velocity, |slot| mixture[slot].density, &mut self.velocity_slopes);
     }
 
     /// τ / u on a wall face, in kg/(m² s).

@@ -5,26 +5,20 @@ use crate::case::ConvectionScheme;
 
 /// The face value less the upwind cell's. `jump` is the downwind value less the upwind one, `slope`
 /// is the upwind gradient's estimate of it, and `reach` is the face's share of the way.
-///
-/// A limited offset is no larger than the jump ahead or the one behind, which is the TVD condition
-/// (Darwish and Moukalled 2003). Vectors are limited as a whole, so the axes do not matter.
-/// Only `central` can be left unlimited, by `bounded`.
+/// The caller limits it by the upwind cell's [`Slope`](super::Slope).
 #[inline(always)]
-pub fn face_offset<T: Quantity>(scheme: ConvectionScheme, bounded: bool, jump: T, slope: T, reach: f32) -> T {
-    let behind = slope + slope - jump;
-    let offset = match scheme {
-        ConvectionScheme::Upwind | ConvectionScheme::PowerLaw => return T::default(),
-        ConvectionScheme::Central if !bounded => return jump * reach,
+pub fn face_offset<T: Quantity>(scheme: ConvectionScheme, jump: T, slope: T, reach: f32) -> T {
+    match scheme {
+        ConvectionScheme::Upwind | ConvectionScheme::PowerLaw => T::default(),
         ConvectionScheme::Central => jump * reach,
         ConvectionScheme::SecondOrderUpwind => slope * reach,
         ConvectionScheme::Quick => (slope + jump) * (0.5 * reach),
         ConvectionScheme::VanLeer => {
-            let agreement = behind.inner(jump).max(0.0);
+            // The jump behind the cell is inferred from its gradient (Darwish and Moukalled 2003).
+            let agreement = (slope + slope - jump).inner(jump).most(0.0);
             jump * (2.0 * reach * agreement / (agreement + jump.squared() + f32::MIN_POSITIVE))
         }
-    };
-    let room = offset.inner(jump).min(offset.inner(behind));
-    offset * (room / (offset.squared() + f32::MIN_POSITIVE)).clamp(0.0, 1.0)
+    }
 }
 
 /// The share of a face's diffusion that the scheme keeps. Patankar's (1980) power law drops the rest
@@ -41,11 +35,24 @@ pub fn diffusion_share(scheme: ConvectionScheme, mass_flux: f32, diffusion: f32)
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::case::GradientScheme;
+    use crate::fv::{Grid, Slope};
+    use crate::mesh::{Shape, generate};
     use ConvectionScheme::*;
+    use glam::DVec3;
+    use std::sync::Arc;
 
     /// The face value between the last two of three evenly spaced cells.
     fn face(scheme: ConvectionScheme, [far, up, down]: [f32; 3]) -> f32 {
-        up + face_offset(scheme, true, down - up, 0.5 * (down - far), 0.5)
+        let mesh = Arc::new(generate::block(Shape::Quadrilateral, [3, 1, 1], DVec3::new(3.0, 1.0, 1.0), 0.0));
+        let cell_of =
+            |slot: usize| if slot < 3 { slot } else { mesh.sides(slot - 3 + mesh.interior_faces).0 };
+        let values: Vec<f32> =
+            (0..mesh.slots()).map(|slot| [far, up, down][mesh.centres[cell_of(slot)].x as usize]).collect();
+        let mut slopes = [Slope::default(); 3];
+        Grid::new(mesh.clone(), GradientScheme::GreenGaussCell).gradients(&values, |_| 1.0, &mut slopes);
+        let slope = slopes[mesh.locate(DVec3::new(1.5, 0.5, 0.0)).unwrap()];
+        up + slope.limit(face_offset(scheme, down - up, slope.gradient.x, 0.5))
     }
 
     #[test]

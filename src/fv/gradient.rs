@@ -15,6 +15,31 @@ pub trait Quantity: Value {
 
     fn outer(self, direction: Vec3A) -> Self::Gradient;
     fn inner(self, other: Self) -> f32;
+    /// Both work component by component.
+    fn least(self, other: Self) -> Self;
+    fn most(self, other: Self) -> Self;
+}
+
+/// How a quantity varies around a cell.
+#[derive(Clone, Copy)]
+pub struct Slope<T: Quantity> {
+    pub gradient: T::Gradient,
+    /// How far a face value may stray from the cell's. It is zero at a local extreme, so convection
+    /// makes no new ones (Barth and Jespersen 1989).
+    pub room: T,
+}
+
+impl<T: Quantity> Default for Slope<T> {
+    fn default() -> Self {
+        Self { gradient: T::ZERO_GRADIENT, room: T::default() }
+    }
+}
+
+impl<T: Quantity> Slope<T> {
+    #[inline(always)]
+    pub fn limit(&self, offset: T) -> T {
+        offset.least(self.room).most(T::default() - self.room)
+    }
 }
 
 impl Quantity for f32 {
@@ -29,6 +54,16 @@ impl Quantity for f32 {
     #[inline(always)]
     fn inner(self, other: f32) -> f32 {
         self * other
+    }
+
+    #[inline(always)]
+    fn least(self, other: f32) -> f32 {
+        if self < other { self } else { other }
+    }
+
+    #[inline(always)]
+    fn most(self, other: f32) -> f32 {
+        if self > other { self } else { other }
     }
 }
 
@@ -45,6 +80,16 @@ impl Quantity for Vec3A {
     #[inline(always)]
     fn inner(self, other: Vec3A) -> f32 {
         self.dot(other)
+    }
+
+    #[inline(always)]
+    fn least(self, other: Vec3A) -> Vec3A {
+        self.min(other)
+    }
+
+    #[inline(always)]
+    fn most(self, other: Vec3A) -> Vec3A {
+        self.max(other)
     }
 }
 
@@ -98,10 +143,12 @@ mod tests {
                     .map(|face| mesh.centres[mesh.sides(face).0] + grid.faces[face].span().as_dvec3());
                 let values: Vec<f32> =
                     mesh.centres.iter().copied().chain(feet).map(|point| point.dot(slope) as f32).collect();
-                let mut gradients = vec![Vec3A::ZERO; mesh.cells()];
+                let mut gradients = vec![Slope::default(); mesh.cells()];
                 grid.gradients(&values, |_| 1.0, &mut gradients);
-                let worst =
-                    gradients.iter().map(|gradient| gradient.as_dvec3().distance(slope)).fold(0.0, f64::max);
+                let worst = gradients
+                    .iter()
+                    .map(|found| found.gradient.as_dvec3().distance(slope))
+                    .fold(0.0, f64::max);
                 assert!(worst < 1e-4, "{shape:?}, {scheme:?}: {worst}");
             }
         }

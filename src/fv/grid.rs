@@ -1,10 +1,10 @@
 //! The mesh as the discretisation sees it.
 
-use super::gradient::{self, Quantity};
+use super::gradient::{self, Quantity, Slope};
 use super::node_gradient::NodeGradient;
 use crate::case::GradientScheme;
 use crate::linalg::Pattern;
-use crate::mesh::{Link, Mesh};
+use crate::mesh::{Link, Mesh, Shape};
 use crate::parallel;
 use glam::{DVec3, Vec3A, Vec4};
 use std::sync::Arc;
@@ -124,18 +124,26 @@ impl Grid {
         &self,
         values: &[T],
         density: impl Fn(usize) -> f32 + Sync,
-        gradients: &mut [T::Gradient],
+        slopes: &mut [Slope<T>],
     ) {
-        let from_faces = |cell: usize| {
+        parallel::fill(slopes, |cell| {
             let (own, lightness) = (values[cell], 2.0 / density(cell));
-            self.weighted_links(cell).fold(T::ZERO_GRADIENT, |sum, (link, weight)| {
-                let notice = (lightness * density(link.other())).min(1.0);
-                sum + ((values[link.other()] - own) * notice).outer(weight)
-            })
-        };
-        match &self.node_gradient {
-            None => parallel::fill(gradients, from_faces),
-            Some(nodes) => nodes.gradients(&self.mesh, values, &density, from_faces, gradients),
+            let (mut gradient, mut above, mut below) = (T::ZERO_GRADIENT, T::default(), T::default());
+            for (link, weight) in self.weighted_links(cell) {
+                let change = (values[link.other()] - own) * (lightness * density(link.other())).least(1.0);
+                (gradient, above, below) =
+                    (gradient + change.outer(weight), above.most(change), below.least(change));
+            }
+            // Without opposite faces, even a linear field rises further one way than it falls the other.
+            let lopsided = match self.mesh.shapes[cell] {
+                Shape::Quadrilateral | Shape::Hexahedron => crate::k!("KH", 1.0) as f32,
+                _ => crate::k!("KT", 2.0) as f32,
+            };
+            let below = T::default() - below;
+            Slope { gradient, room: (above.least(below) * lopsided).least(above.most(below)) }
+        });
+        if let Some(nodes) = &self.node_gradient {
+            nodes.refine(&self.mesh, values, &density, slopes);
         }
     }
 }

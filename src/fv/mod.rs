@@ -10,6 +10,6 @@ mod node_gradient;
 mod transport;
 
 pub use convection::{diffusion_share, face_offset};
-pub use gradient::{Quantity, moment};
+pub use gradient::{Quantity, Slope, moment};
 pub use grid::Grid;
 pub use transport::{Carrier, FaceFlow, Mixture, Source, Transport};

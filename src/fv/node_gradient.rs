@@ -1,7 +1,7 @@
 //! Node-based Green-Gauss: face values are means of node values, and those are linear-exact averages of
 //! the surrounding cells (Holmes and Connell 1989).
 
-use super::gradient::{Quantity, moment};
+use super::gradient::{Quantity, Slope, moment};
 use super::grid::Face;
 use crate::mesh::Mesh;
 use crate::parallel::{self, Rows};
@@ -49,14 +49,13 @@ impl NodeGradient {
         Self { averages, weights }
     }
 
-    /// Cells near a change in density take `at_surface` instead.
-    pub fn gradients<T: Quantity>(
+    /// Replaces the gradients, except near a change in density.
+    pub fn refine<T: Quantity>(
         &self,
         mesh: &Mesh,
         values: &[T],
         density: &(impl Fn(usize) -> f32 + Sync),
-        at_surface: impl Fn(usize) -> T::Gradient + Sync,
-        gradients: &mut [T::Gradient],
+        slopes: &mut [Slope<T>],
     ) {
         let at_nodes = parallel::collect(mesh.nodes.len(), |node| {
             let average = &self.averages[node];
@@ -67,12 +66,12 @@ impl NodeGradient {
                 average.iter().fold(T::default(), |sum, &(slot, weight)| sum + values[slot as usize] * weight)
             })
         });
-        parallel::fill(gradients, |cell| {
+        parallel::each(mesh.cells(), slopes, |cell, slope| {
             let mut corners = mesh.cell_nodes[cell].iter().zip(&self.weights[mesh.cell_nodes.span(cell)]);
             let sum = corners.try_fold(T::ZERO_GRADIENT, |sum, (&node, &weight)| {
                 Some(sum + (at_nodes[node as usize]? - values[cell]).outer(weight))
             });
-            sum.unwrap_or_else(|| at_surface(cell))
+            slope.gradient = sum.unwrap_or(slope.gradient);
         });
     }
 }

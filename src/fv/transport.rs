@@ -1,11 +1,10 @@
 //! The transport of a positive quantity φ per unit mass:
 //! ∂(ρφ)/∂t + ∇·(ρuφ) = ∇·((μ + ρΓ)∇φ) + ρ(gain − loss φ), by implicit Euler.
 
-use super::{Grid, diffusion_share, face_offset};
+use super::{Grid, Slope, diffusion_share, face_offset};
 use crate::case::ConvectionScheme;
 use crate::linalg::{self, Matrix};
 use crate::parallel;
-use glam::Vec3A;
 
 /// The fluid in a slot.
 #[derive(Clone, Copy, Default)]
@@ -81,7 +80,7 @@ impl Transport {
         &mut self,
         carrier: Carrier,
         values: &mut [f32],
-        gradients: &[Vec3A],
+        slopes: &[Slope<f32>],
         diffusivity: impl Fn(usize) -> f32 + Sync,
         source: impl Fn(usize) -> Source + Sync,
     ) {
@@ -101,9 +100,13 @@ impl Transport {
             } else {
                 (neighbour, -1.0, 1.0 - face.weight())
             };
-            let (jump, slope) = (values[neighbour] - values[owner], gradients[upwind].dot(face.span()));
-            let convected = flow.mass_flux * sign * face_offset(scheme, true, jump, slope, reach);
-            let oblique = gradients[owner].lerp(gradients[neighbour], face.weight()).dot(face.oblique_area());
+            let (jump, slope) = (values[neighbour] - values[owner], slopes[upwind].gradient.dot(face.span()));
+            let convected =
+                flow.mass_flux * sign * slopes[upwind].limit(face_offset(scheme, jump, slope, reach));
+            let oblique = slopes[owner]
+                .gradient
+                .lerp(slopes[neighbour].gradient, face.weight())
+                .dot(face.oblique_area());
             (viscosity * face.conductance(), convected - viscosity * oblique)
         });
 

@@ -74,7 +74,7 @@ impl Surface {
     }
 
     /// Moves the water for `step` seconds at a greatest Courant number of `courant`.
-/// `flux` must be free of divergence;
+    /// `flux` must be free of divergence;
     /// `velocity` gives a face's velocity, of which only the part along the face is used.
     pub fn advect(
         &mut self,
@@ -82,18 +82,20 @@ impl Surface {
         flux: &[f64],
         velocity: impl Fn(usize) -> DVec3 + Sync,
         step: f64,
-        courant: f64) {
-let substeps = ((courant / crate::k!("SC", SUBSTEP_COURANT) - 1e-3).ceil() as usize).clamp(1, MOST_SUBSTEPS);
-let trace = (crate::k!("TRACE", TRACE) * courant.min(1.0)).max(ROUND_OFF);
+        courant: f64,
+    ) {
+        let substeps =
+            ((courant / crate::k!("SC", SUBSTEP_COURANT) - 1e-3).ceil() as usize).clamp(1, MOST_SUBSTEPS);
+        let trace = (crate::k!("TRACE", TRACE) * courant.min(1.0)).max(ROUND_OFF);
         let substep = step / substeps as f64;
         let mut mean = std::mem::take(&mut self.water_flux);
         self.substep(mesh, flux, &velocity, substep, &mut mean);
-self.reconstruction.update(mesh, &self.fraction, trace);
+        self.reconstruction.update(mesh, &self.fraction, trace);
         let mut latest = std::mem::take(&mut self.substep_flux);
         for count in 2..=substeps {
             latest.resize(mesh.faces(), 0.0);
             self.substep(mesh, flux, &velocity, substep, &mut latest);
-self.reconstruction.update(mesh, &self.fraction, trace);
+            self.reconstruction.update(mesh, &self.fraction, trace);
             let share = (count as f64).recip();
             parallel::each(mesh.faces(), &mut mean[..], |face, mean| *mean += share * (latest[face] - *mean));
         }
@@ -133,7 +135,6 @@ self.reconstruction.update(mesh, &self.fraction, trace);
         let fraction = &self.fraction[..];
         self.extremes =
             parallel::fold(cells, (), self.extremes, |cell, ()| (fraction[cell], fraction[cell]), widest);
-        
     }
 
     /// The surface's polygons (segments in 2D), and the cell that each lies in or on.

@@ -50,7 +50,6 @@ pub struct Reconstruction {
     nodes: Vec<u32>,
     node_places: Vec<u32>,
     surroundings: Vec<Surroundings>,
-    
 }
 
 impl Reconstruction {
@@ -73,8 +72,8 @@ impl Reconstruction {
     }
 
     /// A cell with less than `trace` of either fluid gets no plane.
-pub fn update(&mut self, mesh: &Mesh, fraction: &[f64], trace: f64) {
- self.find_band(mesh, fraction, trace);
+    pub fn update(&mut self, mesh: &Mesh, fraction: &[f64], trace: f64) {
+        self.find_band(mesh, fraction, trace);
         self.survey_nodes(mesh, fraction);
         let mut sections = std::mem::take(&mut self.sections);
         sections.resize(self.band.len(), Section::default());
@@ -90,7 +89,7 @@ pub fn update(&mut self, mesh: &Mesh, fraction: &[f64], trace: f64) {
         parallel::each_costly(self.band.len(), &mut planes[..], |place, plane| {
             let cell = self.band[place] as usize;
             let normal = self.fitted_normal(mesh, place, &sections);
-*plane = Plane { normal, offset: self.solids.get(mesh, cell).offset_for(normal, fraction[cell]) };
+            *plane = Plane { normal, offset: self.solids.get(mesh, cell).offset_for(normal, fraction[cell]) };
         });
         (self.sections, self.planes) = (sections, planes);
     }
@@ -152,7 +151,7 @@ pub fn update(&mut self, mesh: &Mesh, fraction: &[f64], trace: f64) {
             own.normal.any_orthonormal_pair()
         };
         let [mut xx, mut xy, mut yy, mut xz, mut yz] = [0.0; 5];
-let (mut consensus, mut total) = (DVec3::ZERO, 0.0);
+        let (mut consensus, mut total) = (DVec3::ZERO, 0.0);
         for &node in &mesh.cell_nodes[self.band[place] as usize] {
             let around = self.around(node);
             for &other in &around.mixed[..around.count as usize] {
@@ -167,11 +166,11 @@ let (mut consensus, mut total) = (DVec3::ZERO, 0.0);
             }
         }
         // In a sliver Youngs' normal can be too far off to mend. If the neighbours agree, take theirs.
-let agreement = consensus.length();
-if agreement > AGREED * total && consensus.dot(own.normal) < AGREED * agreement {
-    return consensus / agreement;
-}
-// A direction in which there are no neighbours keeps Youngs' slope.
+        let agreement = consensus.length();
+        if agreement > AGREED * total && consensus.dot(own.normal) < AGREED * agreement {
+            return consensus / agreement;
+        }
+        // A direction in which there are no neighbours keeps Youngs' slope.
         let prior = PRIOR * (xx + yy);
         let (xx, yy) = (xx + prior, yy + prior);
         let tilt = first * (yy * xz - xy * yz) + second * (xx * yz - xy * xz);

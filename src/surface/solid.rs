@@ -166,7 +166,7 @@ impl Solid {
                 (low, guess) = (above, above + (target - top[0]) / top[1]);
             } else {
                 let root = rising_root(cubic, target, above - below, tolerance);
-return (side * (below + root), shifted(cubic, root)[1]);
+                return (side * (below + root), shifted(cubic, root)[1]);
             }
         }
         (side * low, 0.0)

@@ -11,7 +11,7 @@ use super::wall_law::NearWall;
 use crate::boundary::{Boundaries, Condition};
 use crate::case::{Case, SurfaceModel};
 use crate::flow::State;
-use crate::fv::{Grid, Source, Transport};
+use crate::fv::{Grid, Slope, Source, Transport};
 use crate::parallel;
 use glam::Vec3A;
 
@@ -77,8 +77,8 @@ pub struct TwoEquation<C> {
     /// Both have boundary slots.
     k: Vec<f32>,
     scale: Vec<f32>,
-    k_gradient: Vec<Vec3A>,
-    scale_gradient: Vec<Vec3A>,
+    k_slopes: Vec<Slope<f32>>,
+    scale_slopes: Vec<Slope<f32>>,
     wall_distances: Vec<f32>,
     walls: Vec<WallValues>,
     terms: Vec<Terms>,
@@ -94,8 +94,12 @@ impl<C: Closure> TwoEquation<C> {
     pub fn new(closure: C, (case, grid, boundaries): (&Case, &Grid, &Boundaries), state: &mut State) -> Self {
         let mesh = &grid.mesh;
         let transport = Transport::new(grid, case.numerics.turbulence_convection);
-        let gradients =
-            || vec![Vec3A::ZERO; if C::BLENDS || transport.needs_gradients(grid) { mesh.cells() } else { 0 }];
+        let gradients = || {
+            vec![
+                Slope::default();
+                if C::BLENDS || transport.needs_gradients(grid) { mesh.cells() } else { 0 }
+            ]
+        };
         let ambient = boundaries.ambient_turbulence();
         let (k, scale) =
             state.velocity.iter().map(|velocity| stirred(&closure, velocity.length(), ambient)).unzip();
@@ -104,8 +108,8 @@ impl<C: Closure> TwoEquation<C> {
             closure,
             k,
             scale,
-            k_gradient: gradients(),
-            scale_gradient: gradients(),
+            k_slopes: gradients(),
+            scale_slopes: gradients(),
             wall_distances: if C::BLENDS { wall_distances(mesh, boundaries) } else { Vec::new() },
             walls: vec![WallValues::default(); boundaries.conditions.len()],
             terms: vec![Terms::default(); mesh.cells()],
@@ -121,7 +125,7 @@ impl<C: Closure> TwoEquation<C> {
     #[inline(always)]
     fn local(&self, state: &State, fluid: &crate::fv::Mixture, cell: usize) -> Local {
         let (gradient, transposed) =
-            (state.velocity_gradient[cell], state.velocity_gradient[cell].transpose());
+            (state.velocity_slopes[cell].gradient, state.velocity_slopes[cell].gradient.transpose());
         let squared = |m: glam::Mat3A| {
             0.5 * (m.x_axis * m.x_axis + m.y_axis * m.y_axis + m.z_axis * m.z_axis).element_sum()
         };
@@ -139,7 +143,7 @@ impl<C: Closure> TwoEquation<C> {
             },
             wall_distance: if C::BLENDS { self.wall_distances[cell] } else { 0.0 },
             gradients_product: if C::BLENDS {
-                self.k_gradient[cell].dot(self.scale_gradient[cell])
+                self.k_slopes[cell].gradient.dot(self.scale_slopes[cell].gradient)
             } else {
                 0.0
             },
@@ -238,10 +242,10 @@ fn stirred(closure: &impl Closure, speed: f32, (intensity, length): (f32, f32)) 
 impl<C: Closure> Model for TwoEquation<C> {
     fn advance(&mut self, grid: &Grid, boundaries: &Boundaries, state: &mut State, step: f64) {
         self.fill_slots(grid, boundaries, state);
-        if !self.k_gradient.is_empty() {
+        if !self.k_slopes.is_empty() {
             let density = |slot: usize| state.mixture[slot].old_density;
-            grid.gradients(&self.k, density, &mut self.k_gradient);
-            grid.gradients(&self.scale, density, &mut self.scale_gradient);
+            grid.gradients(&self.k, density, &mut self.k_slopes);
+            grid.gradients(&self.scale, density, &mut self.scale_slopes);
         }
         self.find_terms(grid, state);
         let (carrier, terms) = (state.carrier(grid, step), &self.terms[..]);
@@ -252,7 +256,7 @@ impl<C: Closure> Model for TwoEquation<C> {
         self.transport.advance(
             carrier,
             &mut self.scale,
-            &self.scale_gradient,
+            &self.scale_slopes,
             |cell| terms[cell].scale_diffusivity,
             scale_source,
         );
@@ -260,7 +264,7 @@ impl<C: Closure> Model for TwoEquation<C> {
         self.transport.advance(
             carrier,
             &mut self.k,
-            &self.k_gradient,
+            &self.k_slopes,
             |cell| terms[cell].k_diffusivity,
             k_source,
         );

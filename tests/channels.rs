@@ -1,0 +1,121 @@
+//! Open channels, given only what an engineer knows.
+
+mod common;
+
+use common::{Project, Results, Shape};
+
+const GRAVITY: f64 = 9.81;
+
+/// Darcy's friction factor over eight in a wide channel: the depth mean of the rough-wall log law.
+fn friction(depth: f64, roughness: f64) -> f64 {
+    ((30.0 * depth / roughness).ln() / 0.41 - 1.0 / 0.41).powi(-2)
+}
+
+/// The depth `distance` upstream of where it is `depth`, in gradually varied flow over a level bed.
+fn backwater(discharge: f64, roughness: f64, depth: f64, distance: f64) -> f64 {
+    (0..10_000).fold(depth, |depth, _| {
+        let froude_squared = discharge.powi(2) / (GRAVITY * depth.powi(3));
+        depth + distance / 10_000.0 * friction(depth, roughness) * froude_squared / (1.0 - froude_squared)
+    })
+}
+
+fn flume(name: &str, project: &Project, datum: f64, overrides: &[&str]) -> Results {
+    let (discharge, tailwater, roughness) = (0.15, 0.2, 0.002);
+    let level = datum + tailwater;
+    let case = format!(
+        "boundaries:
+  xmin: {{type: inflow, discharge: {discharge}}}
+  xmax: {{type: outflow, level: {level}}}
+  ymin: {{type: wall, roughness: {roughness}}}
+  ymax: {{type: atmosphere}}
+initial: {{level: {level}}}
+time: {{end: steady}}
+output: {{gauges: {{a: [10], b: [20], end: [29.9]}}}}"
+    );
+    let results = project.solve(&case, overrides);
+    let depth = |gauge: &str| results.number(&format!("gauges.{gauge}.level")) - datum;
+    let [a, b] = [20.0, 10.0].map(|distance| backwater(discharge, roughness, tailwater, distance));
+    println!(
+        "{name} {overrides:?}: depths {:.4}, {:.4}, {:.4} m against {a:.4}, {b:.4}, {tailwater} m; steady at {:.0} s",
+        depth("a"),
+        depth("b"),
+        depth("end"),
+        results.number("time")
+    );
+    assert!((results.number("boundaries.xmin.discharge") / discharge + 1.0).abs() < 1e-3);
+    assert!((results.number("boundaries.xmax.discharge") / discharge - 1.0).abs() < 5e-3);
+    assert!((depth("end") / tailwater - 1.0).abs() < 5e-3);
+    assert!((depth("a") / a - 1.0).abs() < 0.02 && (depth("b") / b - 1.0).abs() < 0.02);
+    results
+}
+
+fn block(shape: Shape, datum: f64) -> Project {
+    Project::with_block(shape, [150, 20, 1], [30.0, 0.3, 1.0], 0.0, [0.0, datum, 0.0])
+}
+
+#[test]
+fn a_flume_follows_the_backwater_curve_at_any_datum() {
+    let [low, high] = [-0.2, 300.0].map(|datum| {
+        flume("quadrilaterals", &block(Shape::Quadrilateral, datum), datum, &[]).number("gauges.a.level")
+            - datum
+    });
+    assert!((low - high).abs() < 1e-4, "{low} and {high}");
+}
+
+#[test]
+fn so_it_does_with_rng_and_from_a_dry_start() {
+    flume(
+        "quadrilaterals",
+        &block(Shape::Quadrilateral, 0.0),
+        0.0,
+        &["turbulence=rng-k-epsilon", "initial=null"],
+    );
+}
+
+#[test]
+fn so_it_does_on_stretched_triangles() {
+    flume("triangles", &block(Shape::Triangle, 0.0), 0.0, &[]);
+}
+
+#[test]
+fn a_tailwater_fills_a_basin_backwards_to_its_own_level() {
+    // Gravity along a diagonal makes the square section a V.
+    let project = Project::with_block(Shape::Tetrahedron, [8, 6, 6], [1.0, 0.4, 0.4], 0.3, [0.0; 3]);
+    let results = project.solve(
+        "gravity: [0, -6.9, -7]
+boundaries: {xmin: wall, xmax: {type: outflow, level: 0.2}, ymin: wall, zmin: wall, ymax: atmosphere, zmax: atmosphere}
+initial: {level: 0.15}
+time: {end: steady}",
+        &[],
+    );
+    let volumes = results.history("water_volume");
+    let late = &volumes[volumes.len() * 3 / 4..];
+    let level = (late.iter().sum::<f64>() / late.len() as f64).sqrt();
+    println!("V-shaped basin: level {level:.4} m, steady at {:.0} s", results.number("time"));
+    assert!((level / 0.2 - 1.0).abs() < 5e-3);
+}
+
+#[test]
+fn a_reservoir_spills_at_most_the_critical_discharge() {
+    let project = Project::with_block(Shape::Quadrilateral, [100, 25, 1], [2.0, 0.25, 1.0], 0.0, [0.0; 3]);
+    let case = "boundaries: {xmin: {type: inflow, level: 0.2}, xmax: outflow, ymin: symmetry, ymax: atmosphere}\ntime: {end: steady}";
+    let ratio = project.solve(case, &[]).number("boundaries.xmax.discharge")
+        / (GRAVITY * (2.0f64 / 3.0 * 0.2).powi(3)).sqrt();
+    println!("reservoir: {ratio:.3} of the critical discharge");
+    assert!((0.96..1.04).contains(&ratio));
+}
+
+#[test]
+fn a_supercritical_inflow_keeps_its_depth_and_speed() {
+    let project = Project::with_block(Shape::Triangle, [50, 12, 1], [1.0, 0.2, 1.0], 0.3, [0.0; 3]);
+    let results = project.solve(
+        "boundaries: {xmin: {type: inflow, discharge: 0.2, level: 0.073}, xmax: outflow, ymin: symmetry, ymax: atmosphere}
+time: {end: steady}\noutput: {gauges: {a: [0.5]}, probes: {a: [0.5, 0.03]}}",
+        &[],
+    );
+    let (depth, speed) = (results.number("gauges.a.level"), results.number("probes.a.velocity.0"));
+    assert!(
+        (depth / 0.073 - 1.0).abs() < 0.03 && (speed * 0.073 / 0.2 - 1.0).abs() < 0.02,
+        "{depth} m, {speed} m/s"
+    );
+}
