@@ -50,7 +50,7 @@ output: {{gauges: {{a: [10], b: [20], end: [29.9]}}}}"
 }
 
 fn block(shape: Shape, datum: f64) -> Project {
-    Project::with_block(shape, [150, 20, 1], [30.0, 0.3, 1.0], 0.0, [0.0, datum, 0.0])
+    Project::with_block(shape, [150, 15, 1], [30.0, 0.3, 1.0], 0.0, [0.0, datum, 0.0])
 }
 
 #[test]
@@ -80,7 +80,7 @@ fn so_it_does_on_stretched_triangles() {
 #[test]
 fn a_tailwater_fills_a_basin_backwards_to_its_own_level() {
     // Gravity along a diagonal makes the square section a V.
-    let project = Project::with_block(Shape::Tetrahedron, [8, 6, 6], [1.0, 0.4, 0.4], 0.3, [0.0; 3]);
+    let project = Project::with_block(Shape::Tetrahedron, [6, 5, 5], [1.0, 0.4, 0.4], 0.3, [0.0; 3]);
     let results = project.solve(
         "gravity: [0, -6.9, -7]
 boundaries: {xmin: wall, xmax: {type: outflow, level: 0.2}, ymin: wall, zmin: wall, ymax: atmosphere, zmax: atmosphere}

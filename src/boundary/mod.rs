@@ -1,6 +1,7 @@
 //! Boundary types. Each turns the user's few numbers into a [`Condition`] on each of its faces.
 
 mod inflow;
+mod level;
 mod open;
 mod section;
 mod wall;
@@ -36,6 +37,8 @@ pub enum Condition {
 pub struct Context<'a> {
     pub grid: &'a Grid,
     pub time: f64,
+    /// Over the last step.
+    pub water_flux: &'a [f64],
     /// The share of a boundary face that the water inside wets.
     pub wetted: &'a dyn Fn(usize) -> f64,
 }
@@ -89,7 +92,7 @@ impl Boundaries {
         let rules = case.boundaries.iter().zip(&mesh.patches).map(|(boundary, patch)| {
             let turbulence =
                 if let case::Boundary::Inflow { turbulence, .. } = boundary { *turbulence } else { BACKFLOW };
-            (rule(case, boundary, || Section::new(mesh, patch.faces.clone(), case.up())), turbulence)
+            (rule(case, boundary, mesh, patch.faces.clone()), turbulence)
         });
         let (low, high) = mesh.extent();
         let mut boundaries = Self {
@@ -134,17 +137,33 @@ impl Boundaries {
     }
 }
 
-fn rule(case: &Case, boundary: &case::Boundary, section: impl Fn() -> Section) -> Box<dyn Rule> {
+fn rule(case: &Case, boundary: &case::Boundary, mesh: &Mesh, faces: Range<usize>) -> Box<dyn Rule> {
     let has_surface = case.surface == SurfaceModel::Vof;
+    let section = || Section::new(mesh, faces.clone(), case.up());
+    let at_level = |level: f64, is_reservoir: bool| -> Box<dyn Rule> {
+        if has_surface {
+            Box::new(level::Level::new(
+                case,
+                section(),
+                level,
+                is_reservoir,
+                mesh.extent().0.distance(mesh.extent().1),
+            ))
+        } else {
+            Box::new(open::Open::new(case, level))
+        }
+    };
     match boundary {
         case::Boundary::Symmetry => Box::new(Symmetry),
         case::Boundary::Wall { roughness, velocity } => {
             Box::new(wall::Wall::new(*roughness, velocity.clone()))
         }
-        case::Boundary::Atmosphere => Box::new(open::Open::new(case, None)),
-        case::Boundary::Outflow { level } => Box::new(open::Open::new(case, *level)),
+        case::Boundary::Atmosphere | case::Boundary::Outflow { level: None } => {
+            Box::new(open::Open::new(case, 0.0))
+        }
+        case::Boundary::Outflow { level: Some(level) } => at_level(*level, false),
         case::Boundary::Inflow { supply, .. } => match supply {
-            Supply::Reservoir { level } => Box::new(open::Open::new(case, Some(*level))),
+            Supply::Reservoir { level } => at_level(*level, true),
             Supply::Discharge { discharge, level } => {
                 let level = if has_surface { *level } else { Some(f64::INFINITY) };
                 Box::new(inflow::Discharge::new(section(), *discharge, level, case.gravity.length()))

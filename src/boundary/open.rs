@@ -1,43 +1,21 @@
-//! An opening onto still air, or onto still water at some level: the atmosphere, an outfall, a
-//! tailwater or a reservoir.
+//! An opening at one pressure: the atmosphere, a free outfall, or an end of a conduit that runs full.
 
 use super::{Condition, Context, Rule};
 use crate::case::{Case, SurfaceModel};
-use crate::surface::FaceHeights;
-use glam::DVec3;
 use std::ops::Range;
 
-pub struct Open {
-    level: Option<f64>,
-    up: DVec3,
-    /// Pressure per metre of head.
-    weight: f64,
-    has_surface: bool,
-}
+pub struct Open(Condition);
 
 impl Open {
-    pub fn new(case: &Case, level: Option<f64>) -> Self {
-        Self {
-            level,
-            up: case.up(),
-            weight: case.specific_weight(),
-            has_surface: case.surface == SurfaceModel::Vof,
-        }
+    /// `head` is piezometric, and has a meaning only without a free surface.
+    pub fn new(case: &Case, head: f64) -> Self {
+        let fraction = if case.surface == SurfaceModel::None { 1.0 } else { 0.0 };
+        Self(Condition::Open { pressure: case.specific_weight() * head, fraction })
     }
 }
 
 impl Rule for Open {
-    fn apply(&mut self, context: &Context, faces: Range<usize>, conditions: &mut [Condition]) {
-        for (face, condition) in faces.zip(conditions) {
-            let (head, fraction) = match self.level {
-                _ if !self.has_surface => (self.level.unwrap_or(0.0), 1.0),
-                None => (0.0, 0.0),
-                Some(level) => {
-                    let heights = FaceHeights::new(&context.grid.mesh, face, DVec3::ZERO, self.up);
-                    (heights.mean_depth(level), heights.wetted(level))
-                }
-            };
-            *condition = Condition::Open { pressure: self.weight * head, fraction };
-        }
+    fn apply(&mut self, _: &Context, _: Range<usize>, conditions: &mut [Condition]) {
+        conditions.fill(self.0);
     }
 }

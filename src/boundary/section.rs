@@ -8,11 +8,11 @@ use std::ops::Range;
 
 pub struct Section {
     /// Each face's heights and area.
-    faces: Vec<(FaceHeights, f64)>,
+    pub faces: Vec<(FaceHeights, f64)>,
     /// The heights and length of each piece of the rim. In 2D these are the two ends, a metre long.
     rim: Vec<(f64, f64)>,
-    bottom: f64,
-    top: f64,
+    pub bottom: f64,
+    pub top: f64,
 }
 
 impl Section {

@@ -8,7 +8,7 @@ use crate::parallel::{self, Rows};
 use glam::{DVec3, Vec3A};
 
 /// The most that the lagged correction may amplify an error in one step.
-const GREATEST_GAIN: f64 = 0.9;
+const GREATEST_GAIN: f64 = 1.0;
 
 pub struct FaceFit {
     /// One a link; empty where the gradient's weights are the same.

@@ -11,7 +11,7 @@ mod start;
 mod state;
 
 pub use pace::Peak;
-pub use state::State;
+pub use state::{State, WallLayer};
 
 use crate::boundary::{Boundaries, Condition, Context};
 use crate::case::{Case, SurfaceModel};
@@ -60,7 +60,10 @@ impl Flow {
         let mut hydrostatics = Hydrostatics::new(case, &grid);
         hydrostatics.update(&mesh, &surface);
         let wetted = |face: usize| hydrostatics.wetted(&mesh, &surface.fraction, mesh.sides(face).0, face);
-        let boundaries = Boundaries::new(case, &Context { grid: &grid, time: 0.0, wetted: &wetted });
+        let boundaries = Boundaries::new(
+            case,
+            &Context { grid: &grid, time: 0.0, water_flux: &surface.water_flux, wetted: &wetted },
+        );
         let mut flow = Self {
             time: 0.0,
             momentum: Momentum::new(&grid, &case.numerics),
@@ -147,7 +150,12 @@ impl Flow {
         let mesh = &self.grid.mesh;
         let wetted =
             |face: usize| self.hydrostatics.wetted(mesh, &self.surface.fraction, mesh.sides(face).0, face);
-        self.boundaries.update(&Context { grid: &self.grid, time: self.time, wetted: &wetted });
+        self.boundaries.update(&Context {
+            grid: &self.grid,
+            time: self.time,
+            water_flux: &self.surface.water_flux,
+            wetted: &wetted,
+        });
         parallel::fill(&mut self.surface.fraction[mesh.cells()..], |index| {
             match self.boundaries.conditions[index] {
                 Condition::Given { fraction, .. } | Condition::Open { fraction, .. } => fraction,

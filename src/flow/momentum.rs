@@ -7,7 +7,7 @@
 use super::state::{State, mass_weight};
 use crate::boundary::{Boundaries, Condition};
 use crate::case::{ConvectionScheme, Numerics};
-use crate::fv::{Grid, diffusion_share, face_offset};
+use crate::fv::{Grid, agreed, diffusion_share, face_offset};
 use crate::linalg::{self, Matrix};
 use crate::parallel;
 use glam::{Vec3A, Vec4};
@@ -114,6 +114,7 @@ impl Momentum {
             let face = mesh.interior_faces + index;
             let cell = mesh.sides(face).0;
             match boundaries.conditions[index] {
+                Condition::Wall { velocity, .. } if state.wall_layers[index].is_some() => *slot = velocity,
                 Condition::Wall { velocity, .. } | Condition::Given { velocity, .. } => {
                     *slot = slot.lerp(velocity, lead)
                 }
@@ -183,18 +184,13 @@ impl Momentum {
     }
 }
 
-fn is_higher_order(scheme: ConvectionScheme) -> bool {
-    !matches!(scheme, ConvectionScheme::Upwind | ConvectionScheme::PowerLaw)
-}
-
 /// The share that a face keeps of the difference between its flux and the interpolated velocity. It
 /// fades at the rate at which momentum is exchanged, so a steady flow does not depend on the step (Choi
 /// 1999), and slow water is not projected over and over, which is unstable on tetrahedra.
 #[inline(always)]
 fn memory(step: f32, throughflow: f32, viscosity: f32, span: Vec3A) -> f32 {
-    static K: std::sync::LazyLock<f32> = std::sync::LazyLock::new(|| crate::linalg::knob("MEM", 1.0) as f32);
     let squared = span.length_squared();
-    squared / (squared + *K * step * (throughflow * squared + 4.0 * viscosity))
+    squared / (squared + step * (throughflow * squared + crate::k!("VIS", 4.0) as f32 * viscosity))
 }
 
 /// Returns the flux offset too.
@@ -224,9 +220,12 @@ fn interior_terms<const CORRECTED: bool>(
     if CORRECTED {
         let mean = state.velocity_slopes[owner].gradient * (1.0 - share)
             + state.velocity_slopes[neighbour].gradient * share;
-        let skew = mean * grid.skews[index];
-        if is_higher_order(scheme) {
-            offset += skew;
+
+        let [near, far] =
+            [owner, neighbour].map(|cell| state.velocity_slopes[cell].gradient * grid.skews[index]);
+        let skew = if crate::k!("MM", 1.0) > 0.0 { agreed(near, far) } else { mean * grid.skews[index] };
+        if scheme.is_higher_order() {
+            offset += crate::k!("SKC", 1.0) as f32 * skew;
         }
         deferred = -viscosity * (mean * face.oblique_area());
         skew_flux = skew.dot(face.area());
@@ -241,7 +240,7 @@ fn interior_terms<const CORRECTED: bool>(
         state.velocity[owner].lerp(state.velocity[neighbour], share).dot(face.area()) + skew_flux;
     let lasting = (near.lasting_density() + far.lasting_density()) / (near.density + far.density);
     let kept = lasting
-        * memory(step, state.rates[owner].max(state.rates[neighbour]), viscosity / flow.density, face.span());
+        * memory(step, state.rates[owner].min(state.rates[neighbour]), viscosity / flow.density, face.span());
     (
         FaceTerms::new(deferred, viscosity * face.conductance()),
         skew_flux + kept * (state.flux[index] as f32 - interpolated),
@@ -268,7 +267,7 @@ fn boundary_terms(
     let (fluid, jump) = (state.mixture[cell], state.velocity[slot] - state.velocity[cell]);
     let diffusion = (fluid.viscosity + fluid.lasting_density() * fluid.eddy_viscosity) * face.conductance();
     let skew = || {
-        if is_higher_order(scheme) {
+        if scheme.is_higher_order() {
             state.velocity_slopes[cell].limit(boundary_skew(grid, state, index))
         } else {
             Vec3A::ZERO
@@ -282,7 +281,7 @@ fn boundary_terms(
         }
         Condition::Slip => FaceTerms::new(Vec3A::ZERO, diffusion),
         Condition::Given { .. } if mass_flux > 0.0 => {
-            let offset = if is_higher_order(scheme) {
+            let offset = if scheme.is_higher_order() {
                 state.velocity_slopes[cell].limit(jump + skew())
             } else {
                 Vec3A::ZERO

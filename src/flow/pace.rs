@@ -48,6 +48,8 @@ pub struct Pacer {
     inverse_volumes: Vec<f32>,
     /// g / Δx, with Δx the cell's horizontal size, and more in a cell that water can fill just a tip of.
     waves: Vec<f32>,
+    /// 1 for an orthogonal cell, and less the more oblique its faces are.
+    squareness: Vec<f32>,
 }
 
 impl Pacer {
@@ -71,7 +73,13 @@ impl Pacer {
             (tip * 0.5 * sides / (mesh.dimension - 1) as f64) as f32
                 * grid.volumes[cell].recip().min(2.0 * inverse_volumes[cell])
         });
-        Self { inverse_volumes, waves }
+        let squareness = parallel::collect(mesh.cells(), |cell| {
+            let faces = mesh.links[cell].iter().map(|link| &grid.faces[link.face()]);
+            let tangents: f32 =
+                faces.map(|face| face.oblique_area().length_squared() / face.area().length_squared()).sum();
+            (1.0 + crate::k!("OBL", 10.0) as f32 * tangents).recip().max(0.05)
+        });
+        Self { inverse_volumes, waves, squareness }
     }
 
     pub fn measure(&self, grid: &Grid, state: &mut State, fraction: &[f64]) -> Pace {
@@ -86,7 +94,7 @@ impl Pacer {
                     contrast += (state.mixture[link.other()].density - state.mixture[cell].density).abs();
                 }
                 let (rate, place) = (0.5 * throughflow as f32 * self.inverse_volumes[cell], cell as u32);
-                *own_rate = rate;
+                *own_rate = rate * self.squareness[cell];
                 let is_wet = fraction[cell] > MOSTLY_AIR;
                 if is_wet {
                     pace.water_rate.raise(rate, place)

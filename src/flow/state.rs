@@ -7,6 +7,16 @@ use crate::parallel;
 use crate::surface::Surface;
 use glam::{DVec3, Vec3A};
 
+/// What a wall law says of the flow between a wall and its cell's centroid.
+#[derive(Clone, Copy)]
+pub struct WallLayer {
+    /// τ / (ρ u), in m/s.
+    pub friction: f32,
+    /// The share of u that is left at the wall along the profile's tangent. Gradients take this
+    /// value, since a chord to the wall itself is several times too steep.
+    pub slip: f32,
+}
+
 pub struct State {
     /// Small increments would be lost on a single-precision sum, so they are added up here.
     pub precise_velocity: Vec<DVec3>,
@@ -25,8 +35,8 @@ pub struct State {
     /// A boundary slot repeats its cell.
     pub mixture: Vec<Mixture>,
     pub faces: Vec<FaceFlow>,
-    /// For each boundary face that is a wall, τ / (ρ u) in m/s, if a wall law has set it.
-    pub wall_friction: Vec<Option<f32>>,
+    /// For each boundary face, if a wall law acts there.
+    pub wall_layers: Vec<Option<WallLayer>>,
     pub water: Fluid,
     pub air: Fluid,
 }
@@ -54,7 +64,7 @@ impl State {
             rates: vec![0.0; mesh.cells()],
             mixture: vec![Mixture::default(); mesh.slots()],
             faces: vec![FaceFlow::default(); mesh.faces()],
-            wall_friction: vec![None; mesh.faces() - mesh.interior_faces],
+            wall_layers: vec![None; mesh.faces() - mesh.interior_faces],
             water,
             air,
         }
@@ -114,7 +124,11 @@ impl State {
             let face = mesh.interior_faces + index;
             let (inside, area) = (cells[mesh.sides(face).0], grid.faces[face].area());
             match boundaries.conditions[index] {
-                Condition::Wall { velocity, .. } | Condition::Given { velocity, .. } => velocity,
+                Condition::Wall { velocity, .. } => match self.wall_layers[index] {
+                    Some(layer) => velocity.lerp(inside.reject_from(area), layer.slip),
+                    None => velocity,
+                },
+                Condition::Given { velocity, .. } => velocity,
                 Condition::Slip => inside.reject_from(area),
                 Condition::Open { .. } if self.flux[face] >= 0.0 => inside,
                 Condition::Open { .. } => area * (self.flux[face] as f32 / area.length_squared()),
@@ -128,8 +142,8 @@ impl State {
     #[inline(always)]
     pub fn wall_drag(&self, grid: &Grid, face: usize) -> f32 {
         let mixture = self.mixture[grid.mesh.sides(face).0];
-        match self.wall_friction[face - grid.mesh.interior_faces] {
-            Some(friction) => mixture.lasting_density() * friction,
+        match self.wall_layers[face - grid.mesh.interior_faces] {
+            Some(layer) => mixture.lasting_density() * layer.friction,
             None => mixture.viscosity * grid.faces[face].span().length_recip(),
         }
     }

@@ -21,6 +21,20 @@ pub fn face_offset<T: Quantity>(scheme: ConvectionScheme, jump: T, slope: T, rea
     }
 }
 
+/// The smaller of two estimates, or zero where they differ in sign. The skewness correction counts
+/// only as far as a face's two cells agree on it.
+#[inline(always)]
+pub fn agreed<T: Quantity>(near: T, far: T) -> T {
+    near.least(far).most(near.most(far).least(T::default()))
+}
+
+impl ConvectionScheme {
+    #[inline(always)]
+    pub fn is_higher_order(self) -> bool {
+        !matches!(self, Self::Upwind | Self::PowerLaw)
+    }
+}
+
 /// The share of a face's diffusion that the scheme keeps. Patankar's (1980) power law drops the rest
 /// to make up for upwinding.
 #[inline(always)]

@@ -9,7 +9,7 @@ mod grid;
 mod node_gradient;
 mod transport;
 
-pub use convection::{diffusion_share, face_offset};
+pub use convection::{agreed, diffusion_share, face_offset};
 pub use gradient::{Quantity, Slope, moment};
 pub use grid::Grid;
 pub use transport::{Carrier, FaceFlow, Mixture, Source, Transport};

@@ -1,7 +1,7 @@
 //! The transport of a positive quantity φ per unit mass:
 //! ∂(ρφ)/∂t + ∇·(ρuφ) = ∇·((μ + ρΓ)∇φ) + ρ(gain − loss φ), by implicit Euler.
 
-use super::{Grid, Slope, diffusion_share, face_offset};
+use super::{Grid, Slope, agreed, diffusion_share, face_offset};
 use crate::case::ConvectionScheme;
 use crate::linalg::{self, Matrix};
 use crate::parallel;
@@ -71,8 +71,7 @@ impl Transport {
     }
 
     pub fn needs_gradients(&self, grid: &Grid) -> bool {
-        grid.needs_corrections()
-            || !matches!(self.scheme, ConvectionScheme::Upwind | ConvectionScheme::PowerLaw)
+        grid.needs_corrections() || self.scheme.is_higher_order()
     }
 
     /// Advances `values`, whose boundary slots hold what flows in. Nothing diffuses through a boundary.
@@ -101,8 +100,11 @@ impl Transport {
                 (neighbour, -1.0, 1.0 - face.weight())
             };
             let (jump, slope) = (values[neighbour] - values[owner], slopes[upwind].gradient.dot(face.span()));
-            let convected =
-                flow.mass_flux * sign * slopes[upwind].limit(face_offset(scheme, jump, slope, reach));
+            let mut offset = sign * face_offset(scheme, jump, slope, reach);
+            if let Some(&skew) = grid.skews.get(index).filter(|_| scheme.is_higher_order()) {
+                offset += agreed(slopes[owner].gradient.dot(skew), slopes[neighbour].gradient.dot(skew));
+            }
+            let convected = flow.mass_flux * slopes[upwind].limit(offset);
             let oblique = slopes[owner]
                 .gradient
                 .lerp(slopes[neighbour].gradient, face.weight())

@@ -6,11 +6,11 @@
 //! exceeds rotation, as under waves (Larsen and Fuhrman 2018).
 
 use super::Model;
-use super::wall_distance::wall_distances;
+use super::wall_distance::{Wedged, wall_distances, wedged_cells};
 use super::wall_law::NearWall;
 use crate::boundary::{Boundaries, Condition};
 use crate::case::{Case, SurfaceModel};
-use crate::flow::State;
+use crate::flow::{State, WallLayer};
 use crate::fv::{Grid, Slope, Source, Transport};
 use crate::parallel;
 use glam::Vec3A;
@@ -81,6 +81,7 @@ pub struct TwoEquation<C> {
     scale_slopes: Vec<Slope<f32>>,
     wall_distances: Vec<f32>,
     walls: Vec<WallValues>,
+    wedged: Vec<Option<Wedged>>,
     terms: Vec<Terms>,
     transport: Transport,
     /// Zero without a free surface.
@@ -112,6 +113,7 @@ impl<C: Closure> TwoEquation<C> {
             scale_slopes: gradients(),
             wall_distances: if C::BLENDS { wall_distances(mesh, boundaries) } else { Vec::new() },
             walls: vec![WallValues::default(); boundaries.conditions.len()],
+            wedged: wedged_cells(mesh, boundaries),
             terms: vec![Terms::default(); mesh.cells()],
             transport,
             gravity: if has_surface { case.gravity.as_vec3a() } else { Vec3A::ZERO },
@@ -181,13 +183,25 @@ impl<C: Closure> TwoEquation<C> {
                 }
             }
             let mut local = self.local(state, fluid, cell);
-            if wall.area > 0.0 {
-                local.scale = wall.scale / wall.area;
-            }
+            let wall_scale =
+                match self.wedged.get(cell) {
+                    _ if wall.area > 0.0 => Some(wall.scale / wall.area),
+                    Some(&Some(Wedged { distance, roughness })) if crate::k!("WEDGE", 1.0) > 0.0 => {
+                        let speed = self.closure.wall_velocity_ratio() * local.k.sqrt();
+                        Some(self.closure.scale_at_wall(
+                            local.k,
+                            &NearWall::new(distance, roughness, local.viscosity, speed),
+                        ))
+                    }
+                    _ => None,
+                };
+            local.scale = wall_scale.unwrap_or(local.scale);
             let mut terms = self.closure.terms(&local);
+            if let Some(scale) = wall_scale {
+                (terms.scale_gain, terms.scale_loss) = (scale, -1.0);
+            }
             if wall.area > 0.0 {
-                (terms.production, terms.scale_gain, terms.scale_loss) =
-                    (wall.production / wall.area, local.scale, -1.0);
+                terms.production = wall.production / wall.area;
             }
             let buoyancy = self.gravity.dot(layering).max(0.0) / fluid.density;
             terms.k_loss += local.eddy_viscosity * buoyancy / (BUOYANCY_PRANDTL * local.k);
@@ -207,8 +221,8 @@ impl<C: Closure> TwoEquation<C> {
             fluid.eddy_viscosity = self.closure.eddy_viscosity(&self.local(state, fluid, cell));
         });
         let (cells, slots) = mixture.split_at_mut(mesh.cells());
-        let outputs = (slots, &mut state.wall_friction[..], &mut self.walls[..]);
-        parallel::each(boundaries.conditions.len(), outputs, |index, (slot, friction, values)| {
+        let outputs = (slots, &mut state.wall_layers[..], &mut self.walls[..]);
+        parallel::each(boundaries.conditions.len(), outputs, |index, (slot, layer, values)| {
             let (face, cell) =
                 (&grid.faces[mesh.interior_faces + index], mesh.sides(mesh.interior_faces + index).0);
             *slot = cells[cell];
@@ -221,7 +235,7 @@ impl<C: Closure> TwoEquation<C> {
                 self.closure.wall_velocity_ratio() * k.sqrt(),
             );
             let speed = (state.velocity[cell] - velocity).reject_from(face.area()).length();
-            *friction = Some(wall.friction);
+            *layer = Some(WallLayer { friction: wall.friction, slip: wall.slip() });
             *values = WallValues {
                 area: face.area().length(),
                 production: wall.production(speed),

@@ -34,6 +34,35 @@ pub fn wall_distances(mesh: &Mesh, boundaries: &Boundaries) -> Vec<f32> {
     distances
 }
 
+/// A triangle or tetrahedron that meets a wall at a corner or an edge only.
+#[derive(Clone, Copy)]
+pub struct Wedged {
+    pub distance: f32,
+    pub roughness: f32,
+}
+
+/// Such cells lie in the same layer as those with a face on the wall. Empty if there are none.
+pub fn wedged_cells(mesh: &Mesh, boundaries: &Boundaries) -> Vec<Option<Wedged>> {
+    let mut wedged: Vec<Option<Wedged>> = Vec::new();
+    for face in mesh.interior_faces..mesh.faces() {
+        let Condition::Wall { roughness, .. } = *boundaries.at(mesh, face) else { continue };
+        let around = mesh.face_nodes[face].iter().flat_map(|&node| &mesh.node_cells[node as usize]);
+        for cell in
+            around.map(|&cell| cell as usize).filter(|&cell| mesh.links[cell].len() == mesh.dimension + 1)
+        {
+            // Cells around a sharp edge, or behind a thin wall, are in no layer of this face's.
+            let (reach, distance) = (mesh.face_centres[face] - mesh.centres[cell], to_face(mesh, cell, face));
+            wedged.resize(mesh.cells(), None);
+            if reach.dot(mesh.face_areas[face].normalize()) as f32 > 0.95 * distance
+                && wedged[cell].is_none_or(|known| distance < known.distance)
+            {
+                wedged[cell] = Some(Wedged { distance, roughness });
+            }
+        }
+    }
+    wedged
+}
+
 /// The face is taken as a disc through its first corner.
 fn to_face(mesh: &Mesh, cell: usize, face: usize) -> f32 {
     let (centre, area) = (mesh.face_centres[face], mesh.face_areas[face]);

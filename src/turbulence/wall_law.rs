@@ -41,6 +41,13 @@ impl NearWall {
         }
     }
 
+    /// 1 − (y/u) du/dy, with du/dy = τ / (μ + μ_t).
+    #[inline(always)]
+    pub fn slip(&self) -> f32 {
+        let viscosity = self.viscosity + self.turbulent_share * self.scale * self.mixing_length;
+        (1.0 - self.friction * self.distance / viscosity).max(0.0)
+    }
+
     /// The production of turbulent energy, for a cell that slips past the wall at `speed`.
     #[inline(always)]
     pub fn production(&self, speed: f32) -> f32 {

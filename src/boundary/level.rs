@@ -1,0 +1,92 @@
+//! An opening onto water at a given level: a tailwater or a reservoir.
+//!
+//! Whatever enters an open face pays for its speed out of the pressure there. A reservoir's level is
+//! that total head, so its surface at the boundary is lower by the velocity head. A tailwater's level is
+//! the surface itself, so its total head is higher by as much.
+
+use super::section::Section;
+use super::{Condition, Context, Rule};
+use crate::case::{Case, End};
+use std::ops::Range;
+
+pub struct Level {
+    section: Section,
+    level: f64,
+    is_reservoir: bool,
+    gravity: f64,
+    weight: f64,
+    /// Of the mean inflow, smoothed over the time that a wave takes to travel one depth.
+    velocity_head: f64,
+    absorber: Option<Absorber>,
+    time: f64,
+}
+
+/// In a steady run, lets long waves out instead of reflecting them (Flather 1976). The level yields to
+/// changes in the outflow, and returns to its given value as they die away.
+struct Absorber {
+    memory: f64,
+    usual_speed: Option<f64>,
+}
+
+impl Level {
+    pub fn new(case: &Case, section: Section, level: f64, is_reservoir: bool, mesh_length: f64) -> Self {
+        let gravity = case.gravity.length();
+        let has_waves = section.bottom < level && level < section.top;
+        let absorber = (has_waves && matches!(case.time.end, End::Steady { .. })).then(|| Absorber {
+            memory: 0.5 * mesh_length / (gravity * (level - section.bottom)).sqrt(),
+            usual_speed: None,
+        });
+        Self {
+            section,
+            level,
+            is_reservoir,
+            gravity,
+            weight: case.specific_weight(),
+            velocity_head: 0.0,
+            absorber,
+            time: 0.0,
+        }
+    }
+
+    fn surface(&self) -> f64 {
+        self.level - if self.is_reservoir { self.velocity_head } else { 0.0 }
+    }
+
+    /// Follows the flow through a step, and returns how far the level yields to waves.
+    fn respond(&mut self, discharge: f64, step: f64) -> f64 {
+        let (depth, area) = (self.level - self.section.bottom, self.section.area(self.surface()));
+        if area <= 0.0 || step <= 0.0 {
+            return 0.0;
+        }
+        let (speed, wave_time) = (discharge / area, (depth / self.gravity).sqrt());
+        // Water that starts from rest enters at the critical speed at most.
+        let head = (speed.min(0.0).powi(2) / (2.0 * self.gravity)).min(depth / 3.0);
+        self.velocity_head += (head - self.velocity_head) * step / (step + 2.0 * wave_time);
+        let Some(Absorber { memory, usual_speed }) = &mut self.absorber else { return 0.0 };
+        let usual_speed = usual_speed.get_or_insert(speed);
+        *usual_speed += (speed - *usual_speed) * step / (step + *memory);
+        ((speed - *usual_speed) * wave_time).clamp(-0.2 * depth, 0.2 * depth)
+    }
+}
+
+impl Rule for Level {
+    fn apply(&mut self, context: &Context, faces: Range<usize>, conditions: &mut [Condition]) {
+        let step = context.time - std::mem::replace(&mut self.time, context.time);
+        let surface = self.respond(context.water_flux[faces.clone()].iter().sum(), step) + self.surface();
+        for ((face, condition), (heights, _)) in faces.zip(conditions).zip(&self.section.faces) {
+            let fraction = heights.wetted(surface);
+            let is_entering = self.is_reservoir || context.water_flux[face] < 0.0;
+            let head =
+                heights.mean_depth(surface) + if is_entering { fraction * self.velocity_head } else { 0.0 };
+            *condition = Condition::Open { pressure: self.weight * head, fraction };
+        }
+    }
+
+    fn varies(&self) -> bool {
+        true
+    }
+
+    fn diameter(&self) -> Option<f64> {
+        self.section.hydraulic_diameter(self.level)
+    }
+}
