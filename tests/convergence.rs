@@ -124,7 +124,7 @@ fn every_gradient_and_higher_order_scheme_converges_on_distorted_triangles() {
                 &format!("wake, distorted triangles, {setting}"),
                 2.0,
                 wake_on(Shape::Triangle, 0.3, &[setting])
-            ) > 1.0
+            ) > 1.5
         );
     }
 }
