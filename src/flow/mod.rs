@@ -56,7 +56,10 @@ impl Flow {
         let has_surface = case.surface == SurfaceModel::Vof;
         let grid = Grid::new(mesh.clone(), case.numerics.gradient);
         let surface = Surface::new(&mesh, start::water_fractions(case, &mesh));
-        let state = State::new(&grid, (case.water, if has_surface { case.air } else { case.water }), |point| case.initial.velocity.at(point, 0.0));
+        let state =
+            State::new(&grid, (case.water, if has_surface { case.air } else { case.water }), |point| {
+                case.initial.velocity.at(point, 0.0)
+            });
         let mut hydrostatics = Hydrostatics::new(case, &grid);
         hydrostatics.update(&mesh, &surface);
         let wetted = |face: usize| hydrostatics.wetted(&mesh, &surface.fraction, mesh.sides(face).0, face);

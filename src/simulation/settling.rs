@@ -76,7 +76,8 @@ impl Settling {
     pub fn new(flow: &Flow, monitors: &Monitors, tolerance: f64, time_scale: f64) -> Self {
         let mesh = &flow.grid.mesh;
         let (volume, length) = (mesh.volumes.iter().sum::<f64>(), mesh.extent().0.distance(mesh.extent().1));
-        let (speed, density) = (if flow.has_surface { 0.03 } else { 1e-3 } * length / time_scale, flow.state.water.density);
+        let (speed, density) =
+            (if flow.has_surface { 0.03 } else { 1e-3 } * length / time_scale, flow.state.water.density);
         Self {
             tolerance,
             has_surface: flow.has_surface,

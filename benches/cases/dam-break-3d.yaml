@@ -1,0 +1,12 @@
+# The peer's `dam-break-3d`. The benchmark supplies the mesh.
+mesh: mesh.msh
+turbulence: laminar
+water: {density: 1000, viscosity: 0.001}
+air: {density: 1.2, viscosity: 0.000018}
+boundaries:
+  atmosphere: {type: atmosphere}
+  walls: {type: wall}
+initial:
+  water: [{box: {min: [1.992, -1, -1], max: [4, 1, 0.55]}}]
+time: {end: 1}
+output: {every: 1}
