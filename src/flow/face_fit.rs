@@ -46,8 +46,7 @@ impl FaceFit {
             let growth = inverse * moment(mesh.dimension, 0.0, oblique);
             let direction =
                 (0..12).fold(DVec3::new(0.5, 0.7, 0.3), |guess, _| (growth * guess).normalize_or_zero());
-            *trust =
-                (crate::k!("GAIN", GREATEST_GAIN) / (growth * direction).length().sqrt()).min(1.0) as f32;
+            *trust = (GREATEST_GAIN / (growth * direction).length().sqrt()).min(1.0) as f32;
         });
         Self { weights, trust }
     }

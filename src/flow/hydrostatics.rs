@@ -12,21 +12,23 @@ use crate::parallel;
 use crate::surface::{FaceHeights, Surface};
 use glam::DVec3;
 
-/// In steps, for each neighbour.
+/// How far ahead ripples are taken, in steps for each neighbour.
 const RIPPLE_LEAD: f64 = 0.1;
 
-pub struct Hydrostatics {
-    pub up: DVec3,
-
-    /// (ρ_water − ρ_air) g, or zero without a surface.
+/// A cell as a column of fluid.
+#[derive(Clone, Copy, Default)]
+pub struct Column {
+    /// Of the centroid.
+    height: f64,
+    /// Per unit volume; NaN where the water is settled below a level.
     weight: f64,
-    settles: bool,
-    cell_heights: Vec<f64>,
-    face_heights: Vec<f64>,
-    /// Above the centroid, in cells whose water is settled; NaN where it is spread evenly.
-    levels: Vec<f64>,
-    /// Empty on a mesh that needs no lagged corrections.
-    pools: Vec<Pool>,
+}
+
+impl Column {
+    #[inline(always)]
+    pub fn to_height(&self, height: f64) -> f64 {
+        self.weight * (self.height - height)
+    }
 }
 
 /// The settled water in one cell.
@@ -39,42 +41,60 @@ struct Pool {
     area: f32,
 }
 
+pub struct Hydrostatics {
+    pub up: DVec3,
+    /// (ρ_water − ρ_air) g, or zero without a surface.
+    weight: f64,
+    settles: bool,
+    pub columns: Vec<Column>,
+    pub face_heights: Vec<f64>,
+    /// Above the centroid; NaN where the water is spread evenly.
+    levels: Vec<f64>,
+    /// Empty on a mesh that needs no lagged corrections.
+    pools: Vec<Pool>,
+}
+
 impl Hydrostatics {
     pub fn new(case: &Case, grid: &Grid) -> Self {
-        let mesh = &*grid.mesh;
-        let (up, weight) =
-            (case.up(), if case.surface == SurfaceModel::Vof { case.specific_weight() } else { 0.0 });
+        let (mesh, up) = (&*grid.mesh, case.up());
+        let weight = if case.surface == SurfaceModel::Vof { case.specific_weight() } else { 0.0 };
+        let pools = if grid.needs_corrections() && weight != 0.0 { mesh.cells() } else { 0 };
         Self {
             up,
-
             weight,
             settles: weight != 0.0 && case.numerics.pressure == PressureScheme::Presto,
-            cell_heights: mesh.centres.iter().map(|centre| centre.dot(up)).collect(),
+            columns: mesh
+                .centres
+                .iter()
+                .map(|centre| Column { height: centre.dot(up), weight: 0.0 })
+                .collect(),
             face_heights: parallel::collect(mesh.faces(), |face| {
                 FaceHeights::new(mesh, face, DVec3::ZERO, up).mean_height()
             }),
             levels: vec![f64::NAN; mesh.cells()],
-            pools: vec![
-                Pool { level: f64::NAN, rise: 0.0, area: 0.0 };
-                if grid.needs_corrections() && weight != 0.0 { mesh.cells() } else { 0 }
-            ],
+            pools: vec![Pool { level: f64::NAN, rise: 0.0, area: 0.0 }; pools],
         }
     }
 
     pub fn update(&mut self, mesh: &Mesh, surface: &Surface) {
-        if !self.settles {
-            return;
-        }
-        let up = self.up;
-        let settle = |cell: usize| match surface.plane(cell) {
-            Some(_) => surface.solids().get(mesh, cell).cut(up, surface.fraction[cell]),
-            None => (f64::NAN, 0.0),
+        let Self { up, weight, settles, .. } = *self;
+        let settle = |cell: usize, column: &mut Column| {
+            if settles && surface.plane(cell).is_some() {
+                column.weight = f64::NAN;
+                surface.solids().get(mesh, cell).cut(up, surface.fraction[cell])
+            } else {
+                column.weight = weight * surface.fraction[cell];
+                (f64::NAN, 0.0)
+            }
         };
         if self.pools.is_empty() {
-            return parallel::fill(&mut self.levels, |cell| settle(cell).0);
+            let outputs = (&mut self.columns[..], &mut self.levels[..]);
+            return parallel::each(mesh.cells(), outputs, |cell, (column, level)| {
+                *level = settle(cell, column).0
+            });
         }
-        parallel::each(mesh.cells(), &mut self.pools[..], |cell, pool| {
-            let (level, area) = settle(cell);
+        parallel::each(mesh.cells(), (&mut self.columns[..], &mut self.pools[..]), |cell, (column, pool)| {
+            let (level, area) = settle(cell, column);
             let rise = (level - pool.level) as f32;
             *pool = if rise.is_nan() {
                 Pool { level, rise: 0.0, area: 0.0 }
@@ -85,38 +105,65 @@ impl Hydrostatics {
         // The non-orthogonal correction lags a step, which feeds ripples. A level that rises faster than
         // its neighbours is taken a little ahead of time, which damps ripples and spares resolved waves.
         parallel::fill(&mut self.levels, |cell| {
-            let (own, links) = (self.pools[cell], &mesh.links[cell]);
+            let own = self.pools[cell];
             if own.area <= 0.0 {
                 return own.level;
             }
-            let others = links.iter().filter_map(|link| self.pools.get(link.other()));
+            let others = mesh.links[cell].iter().filter_map(|link| self.pools.get(link.other()));
             let ripple: f32 =
                 others.map(|other| (other.area / own.area).min(1.0) * (own.rise - other.rise)).sum();
             own.level + RIPPLE_LEAD * f64::from(ripple)
         });
     }
 
-    /// The mean pressure on a face of `cell`, less the pressure at its centroid; and the share of the
-    /// face that settled water wets, which is zero if the cell has none.
+    /// `heights` are from the centroid of `base`. Returns the wetted share too, or zero with no level.
     #[inline(always)]
-    pub fn to_face(&self, mesh: &Mesh, fraction: &[f64], cell: usize, face: usize) -> (f64, f64) {
+    fn carry(&self, cell: usize, face: usize, heights: &FaceHeights, base: usize) -> (f64, f64) {
         let level = self.levels[cell];
         if level.is_nan() {
-            return (self.weight * fraction[cell] * (self.cell_heights[cell] - self.face_heights[face]), 0.0);
+            return (self.columns[cell].to_height(self.face_heights[face]), 0.0);
         }
-        let heights = FaceHeights::new(mesh, face, mesh.centres[cell], self.up);
-        (self.weight * (heights.mean_depth(level) - level.max(0.0)), heights.wetted(level))
+        let (depth, wetted) =
+            heights.depth_and_wetted(level + (self.columns[cell].height - self.columns[base].height));
+        (self.weight * (depth - level.max(0.0)), wetted)
+    }
+
+    /// What hydrostatics adds to the pressure drop across an interior face, and the share of the face
+    /// that settled water wets on both sides.
+    #[inline(never)]
+    pub fn across(&self, mesh: &Mesh, face: usize) -> (f64, f64) {
+        let (owner, neighbour) = mesh.sides(face);
+        let heights = FaceHeights::new(mesh, face, mesh.centres[owner], self.up);
+        let (near, far) =
+            (self.carry(owner, face, &heights, owner), self.carry(neighbour, face, &heights, owner));
+        (near.0 - far.0, near.1.min(far.1))
+    }
+
+    /// The mean pressure on a face of `cell`, less the pressure at its centroid.
+    pub fn to_face(&self, mesh: &Mesh, cell: usize, face: usize) -> f64 {
+        if self.levels[cell].is_nan() {
+            return self.columns[cell].to_height(self.face_heights[face]);
+        }
+        self.carry(cell, face, &FaceHeights::new(mesh, face, mesh.centres[cell], self.up), cell).0
     }
 
     /// The pressure at `offset` from a cell's centroid, less the pressure there.
-    pub fn to_point(&self, fraction: &[f64], cell: usize, offset: DVec3) -> f64 {
+    pub fn to_point(&self, cell: usize, offset: DVec3) -> f64 {
         let (level, rise) = (self.levels[cell], offset.dot(self.up));
-        self.weight
-            * if level.is_nan() { -fraction[cell] * rise } else { (level - rise).max(0.0) - level.max(0.0) }
+        if level.is_nan() {
+            -self.columns[cell].weight * rise
+        } else {
+            self.weight * ((level - rise).max(0.0) - level.max(0.0))
+        }
     }
 
     /// The share of a face of `cell` that its water wets.
     pub fn wetted(&self, mesh: &Mesh, fraction: &[f64], cell: usize, face: usize) -> f64 {
-        if self.levels[cell].is_nan() { fraction[cell] } else { self.to_face(mesh, fraction, cell, face).1 }
+        let level = self.levels[cell];
+        if level.is_nan() {
+            fraction[cell]
+        } else {
+            FaceHeights::new(mesh, face, mesh.centres[cell], self.up).wetted(level)
+        }
     }
 }

@@ -2,8 +2,10 @@
 
 mod drainage;
 mod face_fit;
+mod face_flux;
 mod hydrostatics;
 mod momentum;
+mod momentum_flux;
 mod pace;
 mod pressure;
 mod sampling;
@@ -23,10 +25,11 @@ use crate::parallel;
 use crate::stopwatch::{Stage, Stopwatch};
 use crate::surface::Surface;
 use crate::turbulence::{self, Model};
+use face_flux::Forcing;
 use hydrostatics::Hydrostatics;
 use momentum::Momentum;
 use pace::{Pace, Pacer};
-use pressure::{Activity, Forcing, Pressure};
+use pressure::{Activity, Pressure};
 use std::sync::Arc;
 
 pub struct Flow {
@@ -115,7 +118,7 @@ impl Flow {
         self.pressure.gauge_closed_regions(&self.grid, &self.surface.fraction, &mut self.state.pressure);
         self.update_velocity(step);
         self.state.complete_velocity(&self.grid, &self.boundaries);
-        self.pace = self.pacer.measure(&self.grid, &mut self.state, &self.surface.fraction);
+        self.pace = self.pacer.measure(&self.grid, &mut self.state, &self.surface);
         self.stopwatch.lap(Stage::Momentum);
         Ok(())
     }
@@ -181,9 +184,8 @@ impl Flow {
             grid: &self.grid,
             boundaries: &self.boundaries,
             hydrostatics: &self.hydrostatics,
-            fraction: &self.surface.fraction,
             change: &self.momentum.change,
-            flux_offsets: &self.momentum.flux_offsets,
+            terms: &self.momentum.face_terms,
             step,
         };
         self.pressure.correct(&forcing, &mut self.state, &mut self.matrix, activity);

@@ -5,6 +5,7 @@ use super::state::State;
 use crate::fv::Grid;
 use crate::mesh::Link;
 use crate::parallel;
+use crate::surface::Surface;
 use glam::DVec3;
 
 /// A cell with less water than this counts as air.
@@ -23,8 +24,8 @@ pub struct Peak {
 impl Peak {
     #[inline(always)]
     fn raise(&mut self, value: f32, cell: u32) {
-        // Written so that a NaN wins and stays.
-        if value > self.value || (value.is_nan() && !self.value.is_nan()) {
+        // Numbers that are not negative sort like their bits, and a NaN above them all.
+        if value.to_bits() > self.value.to_bits() {
             *self = Self { value, cell };
         }
     }
@@ -48,7 +49,8 @@ pub struct Pacer {
     inverse_volumes: Vec<f32>,
     /// g / Δx, with Δx the cell's horizontal size, and more in a cell that water can fill just a tip of.
     waves: Vec<f32>,
-    /// 1 for an orthogonal cell, and less the more oblique its faces are.
+    /// 1 for an orthogonal cell. In an oblique one, interpolating velocities and rebuilding accelerations
+    /// are far from each other's adjoints, and make energy unless the faces keep a longer memory.
     squareness: Vec<f32>,
 }
 
@@ -77,32 +79,29 @@ impl Pacer {
             let faces = mesh.links[cell].iter().map(|link| &grid.faces[link.face()]);
             let tangents: f32 =
                 faces.map(|face| face.oblique_area().length_squared() / face.area().length_squared()).sum();
-            (1.0 + crate::k!("OBL", 10.0) as f32 * tangents).recip().max(0.05)
+            (1.0 + 10.0 * tangents).recip().max(0.05)
         });
         Self { inverse_volumes, waves, squareness }
     }
 
-    pub fn measure(&self, grid: &Grid, state: &mut State, fraction: &[f64]) -> Pace {
-        let mut rates = std::mem::take(&mut state.rates);
+    pub fn measure(&self, grid: &Grid, state: &mut State, surface: &Surface) -> Pace {
+        let mut rates = std::mem::take(&mut state.fading);
         let mesh = &*grid.mesh;
         let block = |cells: std::ops::Range<usize>, rates: &mut [f32]| {
             let mut pace = Pace::default();
             for (cell, own_rate) in cells.zip(rates) {
-                let (mut throughflow, mut contrast) = (0.0, 0.0);
-                for link in &mesh.links[cell] {
-                    throughflow += state.flux[link.face()].abs();
-                    contrast += (state.mixture[link.other()].density - state.mixture[cell].density).abs();
-                }
+                let throughflow: f64 =
+                    mesh.links[cell].iter().map(|link| state.flux[link.face()].abs()).sum();
                 let (rate, place) = (0.5 * throughflow as f32 * self.inverse_volumes[cell], cell as u32);
                 *own_rate = rate * self.squareness[cell];
-                let is_wet = fraction[cell] > MOSTLY_AIR;
+                let is_wet = surface.fraction[cell] > MOSTLY_AIR;
                 if is_wet {
                     pace.water_rate.raise(rate, place)
                 } else {
                     pace.air_rate.raise(rate, place)
                 }
-                if is_wet && f64::from(contrast) > MOSTLY_AIR * state.water.density {
-                    pace.surface_rate.raise(rate, place);
+                if surface.plane(cell).is_some() {
+                    pace.surface_rate.raise(if is_wet { rate } else { 0.0 }, place);
                     pace.wave.raise(self.waves[cell], place);
                 }
                 let squared_speed = state.velocity[cell].length_squared();
@@ -110,12 +109,12 @@ impl Pacer {
                 pace.activity.rate += f64::from(rate * rate);
                 pace.activity.energy +=
                     f64::from(state.mixture[cell].density * squared_speed) * mesh.volumes[cell];
-                pace.water_volume += fraction[cell] * mesh.volumes[cell];
+                pace.water_volume += surface.fraction[cell] * mesh.volumes[cell];
             }
             pace
         };
         let mut pace = parallel::reduce(mesh.cells(), &mut rates[..], block, Pace::merge);
-        state.rates = rates;
+        state.fading = rates;
         pace.activity.rate = (pace.activity.rate / mesh.cells() as f64).sqrt();
         pace
     }

@@ -1,13 +1,13 @@
 //! The pressure correction.
 //!
-//! A face's flux is the interpolated velocity plus what the pressure difference across that very face
-//! drives (Rhie and Chow 1983). A cell's acceleration is then rebuilt from those of its faces.
+//! Conjugate gradients find the change in pressure that balances each cell's fluxes. A cell's
+//! acceleration is then rebuilt from those of its faces.
 
 use super::drainage::Drainage;
 use super::face_fit::FaceFit;
-use super::hydrostatics::Hydrostatics;
-use super::state::{State, mass_weight};
-use crate::boundary::{Boundaries, Condition};
+use super::face_flux::{FaceDrive, Forcing};
+use super::state::State;
+use crate::boundary::Boundaries;
 use crate::case::{LinearSolver, Numerics, PressureScheme};
 use crate::fv::Grid;
 use crate::linalg::{ConjugateGradient, Matrix, Preconditioner, Tolerance};
@@ -16,26 +16,6 @@ use glam::Vec3A;
 
 /// A flow this slow, in cell volumes a second, is round-off.
 const STILL: f64 = 1e-7;
-
-/// What a correction works with, besides the state.
-pub struct Forcing<'a> {
-    pub grid: &'a Grid,
-    pub boundaries: &'a Boundaries,
-    pub hydrostatics: &'a Hydrostatics,
-    pub fraction: &'a [f64],
-    /// The predictor's change to the velocity, and its offset to each flux.
-    pub change: &'a [Vec3A],
-    pub flux_offsets: &'a [f32],
-    pub step: f64,
-}
-
-#[derive(Clone, Copy, Default)]
-struct FaceDrive {
-    /// Flux per pascal.
-    mobility: f32,
-    /// Acceleration · span.
-    push: f32,
-}
 
 /// How lively the flow is, which sets the solver's tolerance.
 #[derive(Clone, Copy, Default)]
@@ -87,11 +67,11 @@ impl Pressure {
         let mut flux = std::mem::take(&mut state.flux);
         let (inner, outer) =
             (flux.split_at_mut(mesh.interior_faces), self.drives.split_at_mut(mesh.interior_faces));
-        parallel::each(mesh.interior_faces, (inner.0, outer.0), |face, (flux, drive)| {
-            (*flux, *drive) = interior_flux(forcing, state, &self.fit.trust, face);
+        parallel::each_block(mesh.interior_faces, (inner.0, outer.0), |faces, outputs| {
+            forcing.interior(state, &self.fit.trust, faces, outputs);
         });
         parallel::each(inner.1.len(), (inner.1, outer.1), |index, (flux, drive)| {
-            (*flux, *drive) = boundary_flux(forcing, state, mesh.interior_faces + index, *flux);
+            (*flux, *drive) = forcing.boundary(state, mesh.interior_faces + index, *flux);
         });
         for region in &self.drainage.closed {
             balance(&region.boundary_faces, &mut flux);
@@ -120,7 +100,7 @@ impl Pressure {
     }
 
     fn assemble(&mut self, grid: &Grid, flux: &[f64], matrix: &mut Matrix) {
-        let (mesh, drives, closed) = (&*grid.mesh, &self.drives[..], &self.drainage.closed[..]);
+        let (mesh, drives, closed) = (&*grid.mesh, &self.drives[..flux.len()], &self.drainage.closed[..]);
         let outputs = (&mut self.deficit[..], &mut self.correction[..]);
         matrix.assemble(&grid.pattern, outputs, |cell, couplings, (deficit, correction)| {
             let (mut anchor, mut outflow) = (0.0, 0.0);
@@ -188,78 +168,4 @@ fn balance(faces: &[usize], flux: &mut [f64]) {
         .iter()
         .fold((0.0, f64::MIN_POSITIVE), |(net, gross), &face| (net + flux[face], gross + flux[face].abs()));
     faces.iter().for_each(|&face| flux[face] -= net * (flux[face].abs() / gross));
-}
-
-impl Forcing<'_> {
-    #[inline(always)]
-    fn face_pressure(&self, state: &State, cell: usize, face: usize) -> (f64, f64) {
-        let (more, wetted) = self.hydrostatics.to_face(&self.grid.mesh, self.fraction, cell, face);
-        (state.pressure[cell] + more, wetted)
-    }
-
-    #[inline(always)]
-    fn predicted(&self, state: &State, cell: usize) -> Vec3A {
-        state.velocity[cell] + self.change[cell]
-    }
-}
-
-#[inline(always)]
-fn interior_flux(forcing: &Forcing, state: &State, trust: &[f32], index: usize) -> (f64, FaceDrive) {
-    let ((owner, neighbour), face, step) =
-        (forcing.grid.mesh.sides(index), &forcing.grid.faces[index], forcing.step as f32);
-    let (near, far, weight) = (state.mixture[owner], state.mixture[neighbour], face.weight());
-    let share = mass_weight(weight, near.density, far.density);
-    let mut flux =
-        forcing.predicted(state, owner).lerp(forcing.predicted(state, neighbour), share).dot(face.area())
-            + forcing.flux_offsets[index];
-    if !trust.is_empty() {
-        // Pressure and gravity are corrected for non-orthogonality together, or they would not balance.
-        let lagged = |cell: usize, fluid: crate::fv::Mixture| {
-            state.acceleration[cell] * (trust[cell] * fluid.lasting_density() / fluid.density)
-        };
-        flux += step * lagged(owner, near).lerp(lagged(neighbour, far), share).dot(face.oblique_area());
-    }
-    let (from, to) =
-        (forcing.face_pressure(state, owner, index), forcing.face_pressure(state, neighbour, index));
-    // Water in the tip of a cell wets far more of a face than of the volume. With the volume's inertia
-    // alone it would vibrate faster than any step can follow.
-    let least_density = state.density_of(crate::k!("WET", 0.5) * from.1.min(to.1)) as f32;
-    let lightness = (far.density + weight * (near.density - far.density)).max(least_density).recip();
-    let drop = from.0 - to.0;
-    let mobility = step * face.conductance() * lightness;
-    (f64::from(flux) + f64::from(mobility) * drop, FaceDrive { mobility, push: drop as f32 * lightness })
-}
-
-#[inline(always)]
-fn boundary_flux(forcing: &Forcing, state: &State, index: usize, old_flux: f64) -> (f64, FaceDrive) {
-    let (mesh, face) = (&*forcing.grid.mesh, &forcing.grid.faces[index]);
-    let cell = mesh.sides(index).0;
-    match *forcing.boundaries.at(mesh, index) {
-        Condition::Wall { .. } | Condition::Slip => (0.0, FaceDrive::default()),
-        Condition::Given { flux, .. } => {
-            // The pressure gradient at an inlet is whatever the cell's other faces say, if they suffice.
-            let others = mesh.links[cell].iter().filter(|link| link.other() < mesh.cells()).count();
-            let known = others >= mesh.dimension && forcing.fraction[cell] > 0.99;
-            (
-                flux,
-                FaceDrive {
-                    mobility: 0.0,
-                    push: if known { state.acceleration[cell].dot(face.span()) } else { 0.0 },
-                },
-            )
-        }
-        Condition::Open { pressure, fraction } => {
-            let carried =
-                f64::from(forcing.predicted(state, cell).dot(face.area()) + forcing.flux_offsets[index]);
-            let reach = forcing.step * f64::from(face.conductance());
-            let mobility = reach / f64::from(state.mixture[cell].density);
-            // What enters pays ½ρu² for its speed, taken as ½ρ u_old u_new.
-            let resistance = 0.5 * state.density_of(fraction) * (-old_flux).max(0.0)
-                / f64::from(face.area().length_squared());
-            let eased = (1.0 + mobility * resistance).recip();
-            let flux =
-                eased * (carried + mobility * (forcing.face_pressure(state, cell, index).0 - pressure));
-            (flux, FaceDrive { mobility: (eased * mobility) as f32, push: ((flux - carried) / reach) as f32 })
-        }
-    }
 }

@@ -14,7 +14,7 @@ impl Flow {
 
     pub fn pressure_at(&self, cell: usize, point: DVec3) -> f64 {
         let offset = point - self.grid.mesh.centres[cell];
-        self.dynamic_pressure(cell, offset) + self.hydrostatics.to_point(&self.surface.fraction, cell, offset)
+        self.dynamic_pressure(cell, offset) + self.hydrostatics.to_point(cell, offset)
     }
 
     pub fn velocity_at(&self, cell: usize, point: DVec3) -> DVec3 {
@@ -38,7 +38,7 @@ impl Flow {
         let mesh = &self.grid.mesh;
         let cell = mesh.sides(face).0;
         self.dynamic_pressure(cell, mesh.face_centres[face] - mesh.centres[cell])
-            + self.hydrostatics.to_face(mesh, &self.surface.fraction, cell, face).0
+            + self.hydrostatics.to_face(mesh, cell, face)
     }
 
     /// The shear stress that the fluid puts on a boundary face.

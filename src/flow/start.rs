@@ -74,7 +74,7 @@ impl Flow {
         self.state.mix(&self.grid, &self.surface);
         self.state.complete_velocity(&self.grid, &self.boundaries);
         // A step so long that the faces remember nothing of their zero flux.
-        self.state.rates.fill(1.0);
+        self.state.fading.fill(1.0);
         self.momentum.prepare(&self.grid, &self.boundaries, &mut self.state, 1e15);
 
         // Over an instant, finite forces do nothing and the pressure is a pure impulse.
@@ -94,7 +94,7 @@ impl Flow {
         }
         self.surface.carry_with(&self.grid.mesh, &self.state.flux);
         self.state.mix(&self.grid, &self.surface);
-        self.pace = self.pacer.measure(&self.grid, &mut self.state, &self.surface.fraction);
+        self.pace = self.pacer.measure(&self.grid, &mut self.state, &self.surface);
 
         // A trial step, of which only the pressure and acceleration are kept.
         let (flux, step) = (

@@ -30,8 +30,9 @@ pub struct State {
     pub pressure: Vec<f64>,
     /// In m³/s, from each face's owner to its neighbour.
     pub flux: Vec<f64>,
-    /// Each cell's throughflow, in volumes a second.
-    pub rates: Vec<f32>,
+    /// How fast each cell's faces forget their own flux: its throughflow, in volumes a second, and less
+    /// in an oblique cell.
+    pub fading: Vec<f32>,
     /// A boundary slot repeats its cell.
     pub mixture: Vec<Mixture>,
     pub faces: Vec<FaceFlow>,
@@ -61,7 +62,7 @@ impl State {
             acceleration: vec![Vec3A::ZERO; mesh.cells()],
             pressure: vec![0.0; mesh.cells()],
             flux: vec![0.0; mesh.faces()],
-            rates: vec![0.0; mesh.cells()],
+            fading: vec![0.0; mesh.cells()],
             mixture: vec![Mixture::default(); mesh.slots()],
             faces: vec![FaceFlow::default(); mesh.faces()],
             wall_layers: vec![None; mesh.faces() - mesh.interior_faces],

@@ -3,18 +3,19 @@
 use super::Quantity;
 use crate::case::ConvectionScheme;
 
-/// The face value less the upwind cell's. `jump` is the downwind value less the upwind one, `slope`
-/// is the upwind gradient's estimate of it, and `reach` is the face's share of the way.
+/// The face value less the upwind cell's. `jump` is the change along the face's span, `slope` is the
+/// upwind gradient's estimate of it, and `reach` is the share of the span from that cell to the face.
 /// The caller limits it by the upwind cell's [`Slope`](super::Slope).
 #[inline(always)]
-pub fn face_offset<T: Quantity>(scheme: ConvectionScheme, jump: T, slope: T, reach: f32) -> T {
+pub fn face_offset<T: Quantity>(scheme: ConvectionScheme, jump: impl Fn() -> T, slope: T, reach: f32) -> T {
     match scheme {
         ConvectionScheme::Upwind | ConvectionScheme::PowerLaw => T::default(),
-        ConvectionScheme::Central => jump * reach,
+        ConvectionScheme::Central => jump() * reach,
         ConvectionScheme::SecondOrderUpwind => slope * reach,
-        ConvectionScheme::Quick => (slope + jump) * (0.5 * reach),
+        ConvectionScheme::Quick => (slope + jump()) * (0.5 * reach),
         ConvectionScheme::VanLeer => {
             // The jump behind the cell is inferred from its gradient (Darwish and Moukalled 2003).
+            let jump = jump();
             let agreement = (slope + slope - jump).inner(jump).most(0.0);
             jump * (2.0 * reach * agreement / (agreement + jump.squared() + f32::MIN_POSITIVE))
         }
@@ -66,7 +67,7 @@ mod tests {
         let mut slopes = [Slope::default(); 3];
         Grid::new(mesh.clone(), GradientScheme::GreenGaussCell).gradients(&values, |_| 1.0, &mut slopes);
         let slope = slopes[mesh.locate(DVec3::new(1.5, 0.5, 0.0)).unwrap()];
-        up + slope.limit(face_offset(scheme, down - up, slope.gradient.x, 0.5))
+        up + slope.limit(face_offset(scheme, || down - up, slope.gradient.x, 0.5))
     }
 
     #[test]

@@ -136,8 +136,8 @@ impl Grid {
             }
             // Without opposite faces, even a linear field rises further one way than it falls the other.
             let lopsided = match self.mesh.shapes[cell] {
-                Shape::Quadrilateral | Shape::Hexahedron => crate::k!("KH", 1.0) as f32,
-                _ => crate::k!("KT", 2.0) as f32,
+                Shape::Quadrilateral | Shape::Hexahedron => 1.0,
+                _ => 2.0,
             };
             let below = T::default() - below;
             Slope { gradient, room: (above.least(below) * lopsided).least(above.most(below)) }

@@ -1,7 +1,7 @@
 //! The transport of a positive quantity φ per unit mass:
 //! ∂(ρφ)/∂t + ∇·(ρuφ) = ∇·((μ + ρΓ)∇φ) + ρ(gain − loss φ), by implicit Euler.
 
-use super::{Grid, Slope, agreed, diffusion_share, face_offset};
+use super::{Grid, Quantity, Slope, agreed, diffusion_share, face_offset};
 use crate::case::ConvectionScheme;
 use crate::linalg::{self, Matrix};
 use crate::parallel;
@@ -23,7 +23,13 @@ impl Mixture {
     /// act on this, so that one found in air is never applied to water, nor the reverse.
     #[inline(always)]
     pub fn lasting_density(&self) -> f32 {
-        self.density.min(self.old_density)
+        self.density.least(self.old_density)
+    }
+
+    /// Dynamic.
+    #[inline(always)]
+    pub fn total_viscosity(&self) -> f32 {
+        self.viscosity + self.density * self.eddy_viscosity
     }
 }
 
@@ -85,34 +91,45 @@ impl Transport {
     ) {
         let Carrier { grid, mixture, faces, step } = carrier;
         let (mesh, scheme, corrected) = (&*grid.mesh, self.scheme, self.needs_gradients(grid));
-        parallel::fill(&mut self.face_terms[..mesh.interior_faces], |index| {
-            let ((owner, neighbour), face, flow) = (mesh.sides(index), &grid.faces[index], faces[index]);
-            let eddy = diffusivity(owner) + face.weight() * (diffusivity(neighbour) - diffusivity(owner));
-            let viscosity = flow.viscosity + flow.density * eddy;
-            let viscosity =
-                viscosity * diffusion_share(scheme, flow.mass_flux, viscosity * face.conductance());
-            if !corrected {
-                return (viscosity * face.conductance(), 0.0);
+        let old = &*values;
+        parallel::each_block(mesh.interior_faces, &mut self.face_terms[..], |range, terms| {
+            let (count, old) = (terms.len(), &old[..slopes.len()]);
+            let (sides, metrics) =
+                (&mesh.face_slots[range.clone()][..count], &grid.faces[range.clone()][..count]);
+            let flows = &faces[range.clone()][..count];
+            for index in 0..count {
+                let ([owner, neighbour], face, flow) =
+                    (sides[index].map(|cell| cell as usize), &metrics[index], flows[index]);
+                let eddy = diffusivity(owner) + face.weight() * (diffusivity(neighbour) - diffusivity(owner));
+                let viscosity = flow.viscosity + flow.density * eddy;
+                let viscosity =
+                    viscosity * diffusion_share(scheme, flow.mass_flux, viscosity * face.conductance());
+                terms[index] = (viscosity * face.conductance(), 0.0);
+                if !corrected {
+                    continue;
+                }
+                let (slope, reach) = if flow.mass_flux >= 0.0 {
+                    (&slopes[owner], face.weight())
+                } else {
+                    (&slopes[neighbour], face.weight() - 1.0)
+                };
+                let mut offset = face_offset(
+                    scheme,
+                    || old[neighbour] - old[owner],
+                    slope.gradient.dot(face.span()),
+                    reach,
+                );
+                if let Some(&skew) = grid.skews.get(range.start + index) {
+                    let (near, far) = (slopes[owner].gradient, slopes[neighbour].gradient);
+                    offset +=
+                        if scheme.is_higher_order() { agreed(near.dot(skew), far.dot(skew)) } else { 0.0 };
+                    terms[index].1 = -viscosity * near.lerp(far, face.weight()).dot(face.oblique_area());
+                }
+                terms[index].1 += flow.mass_flux * slope.limit(offset);
             }
-            let (upwind, sign, reach) = if flow.mass_flux >= 0.0 {
-                (owner, 1.0, face.weight())
-            } else {
-                (neighbour, -1.0, 1.0 - face.weight())
-            };
-            let (jump, slope) = (values[neighbour] - values[owner], slopes[upwind].gradient.dot(face.span()));
-            let mut offset = sign * face_offset(scheme, jump, slope, reach);
-            if let Some(&skew) = grid.skews.get(index).filter(|_| scheme.is_higher_order()) {
-                offset += agreed(slopes[owner].gradient.dot(skew), slopes[neighbour].gradient.dot(skew));
-            }
-            let convected = flow.mass_flux * slopes[upwind].limit(offset);
-            let oblique = slopes[owner]
-                .gradient
-                .lerp(slopes[neighbour].gradient, face.weight())
-                .dot(face.oblique_area());
-            (viscosity * face.conductance(), convected - viscosity * oblique)
         });
 
-        let (cells, face_terms, old) = (mesh.cells(), &self.face_terms[..], &*values);
+        let (cells, face_terms) = (mesh.cells(), &self.face_terms[..faces.len()]);
         self.matrix.assemble(&grid.pattern, &mut self.rhs[..], |cell, couplings, rhs| {
             let (gain, loss) = match source(cell) {
                 Source::Rates { gain, loss } => (gain, loss),
@@ -128,7 +145,7 @@ impl Transport {
                 (inertia + mass * loss, inertia * old[cell] + mass * gain, 0.0);
             for (link, coupling) in mesh.links[cell].iter().zip(couplings) {
                 let (diffusion, left_out) = face_terms[link.face()];
-                *coupling = diffusion + (-link.sign() * faces[link.face()].mass_flux).max(0.0);
+                *coupling = diffusion + (-link.sign() * faces[link.face()].mass_flux).most(0.0);
                 deferred -= link.sign() * left_out;
                 if link.other() >= cells {
                     (anchor, given) = (anchor + *coupling, given + *coupling * old[link.other()]);
@@ -136,8 +153,8 @@ impl Transport {
                 }
             }
             // A deferred loss is made proportional to φ, which then stays positive (Patankar 1980).
-            *rhs = given + deferred.max(0.0);
-            anchor + (-deferred).max(0.0) / old[cell]
+            *rhs = given + deferred.most(0.0);
+            anchor + (-deferred).most(0.0) / old[cell]
         });
         linalg::relax(&grid.pattern, &self.matrix, &self.rhs, values, &mut self.spare, 1e-2);
     }

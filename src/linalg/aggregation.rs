@@ -1,6 +1,6 @@
 //! Coarsening by repeated pairwise matching along strong couplings (Notay 2010).
 
-use super::matrix::{Matrix, Pattern};
+use super::matrix::{Matrix, Pattern, Value};
 use crate::parallel::BLOCK;
 use crate::table::Table;
 use sprs::CsMatI;
@@ -55,7 +55,9 @@ impl Aggregation {
             place_of[row] = u16::MAX;
             for &child in children {
                 for (entry, column) in pattern.span(child as usize).zip(pattern.columns(child as usize)) {
-                    places[entry] = place_of[parents[column] as usize];
+                    let place = place_of[parents[column] as usize];
+                    // Spread out, so that the unwanted sums do not wait for one another.
+                    places[entry] = if place == u16::MAX { place - (entry % 8) as u16 } else { place };
                 }
             }
         }
@@ -64,17 +66,23 @@ impl Aggregation {
 
     /// Sums the fine matrix into the coarse one, Pᵀ A P, in the pattern that is already known.
     pub fn coarsen(&self, fine: (&Pattern, &Matrix), pattern: &Pattern, coarse: &mut Matrix) {
+        let (places, fine_couplings) = (&self.places[..], &fine.1.couplings[..self.places.len()]);
         coarse.assemble(pattern, (), |row, couplings, ()| {
-            couplings.fill(0.0);
-            let (mut anchor, mut within) = (0.0, 0.0);
-            for &child in &self.children[row] {
-                let span = fine.0.span(child as usize);
-                anchor += fine.1.anchors[child as usize];
-                for (&place, coupling) in self.places[span.clone()].iter().zip(&fine.1.couplings[span]) {
-                    *couplings.get_mut(place as usize).unwrap_or(&mut within) += coupling;
+            // Summing into scratch space, where siblings' couplings land out of the way, needs no branch.
+            f32::with_scratch(|sums| {
+                sums[..couplings.len()].fill(0.0);
+                let mut anchor = 0.0;
+                for &child in &self.children[row] {
+                    let span = fine.0.span(child as usize);
+                    anchor += fine.1.anchors[child as usize];
+                    places[span.clone()]
+                        .iter()
+                        .zip(&fine_couplings[span])
+                        .for_each(|(&place, coupling)| sums[place as usize] += coupling);
                 }
-            }
-            anchor
+                couplings.copy_from_slice(&sums[..couplings.len()]);
+                anchor
+            })
         });
     }
 }

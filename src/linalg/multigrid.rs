@@ -46,11 +46,8 @@ impl Multigrid {
         if fine.rows() <= DIRECT_ROWS {
             return Self::direct(fine, fine_matrix);
         }
-        let (aggregation, pattern) = Aggregation::new(
-            fine,
-            fine_matrix,
-            if depth == 0 { knob("M0", 2.0) } else { knob("M1", 2.0) } as usize,
-        );
+        let (aggregation, pattern) =
+            Aggregation::new(fine, fine_matrix, if depth == 0 { 3 } else { knob("M1", 2.0) as usize });
         let rows = pattern.rows();
         if 10 * rows > 9 * fine.rows() {
             return Self::direct(fine, fine_matrix);
@@ -58,7 +55,7 @@ impl Multigrid {
         let mut matrix = Matrix::zeros(&pattern);
         aggregation.coarsen((fine, fine_matrix), &pattern, &mut matrix);
         let coarser = Self::at_depth(&pattern, &matrix, depth + 1);
-        let twice = matches!(coarser, Self::Level(_)) && (knob("W", 0.0) as usize >> depth) & 1 == 1;
+        let twice = matches!(coarser, Self::Level(_)) && (knob("W", 255.0) as usize >> depth) & 1 == 1;
         Self::Level(Box::new(Level {
             aggregation,
             smoothed: vec![0.0; fine.rows()],
@@ -68,7 +65,7 @@ impl Multigrid {
             correction: vec![0.0; rows],
             coarser,
             second: twice.then(|| (vec![0.0; rows], vec![0.0; rows])),
-            over: knob("OVER", 1.4) as f32,
+            over: knob("OVER", 1.7) as f32,
         }))
     }
 

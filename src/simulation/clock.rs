@@ -64,7 +64,7 @@ impl Clock {
             frame_interval: case.output.every.unwrap_or(frame_interval),
             next_frame: 1.0,
             air: crate::linalg::knob("AIR", AIR_ALLOWANCE),
-            wave: crate::linalg::knob("WAVE", WAVE_NUMBER),
+            wave: WAVE_NUMBER,
         }
     }
 

@@ -107,12 +107,13 @@ impl FaceHeights {
     }
 
     /// The lowest and highest corner.
+    #[inline(always)]
     pub fn range(&self) -> (f64, f64) {
         let ends = |facet| match facet {
             Facet::Edge(low, high) | Facet::Triangle(low, _, high) => (low, high),
         };
         let (first, second) = (ends(self.first), ends(self.second.map_or(self.first, |second| second.0)));
-        (first.0.min(second.0), first.1.max(second.1))
+        (ordered(first.0, second.0).0, ordered(first.1, second.1).1)
     }
 
     pub fn mean_height(&self) -> f64 {
@@ -130,6 +131,16 @@ impl FaceHeights {
     #[inline(always)]
     pub fn mean_depth(&self, level: f64) -> f64 {
         self.mean(|facet| facet.mean_depth(level))
+    }
+
+    /// Both of those, sooner for a face that is all dry or all wet.
+    #[inline(always)]
+    pub fn depth_and_wetted(&self, level: f64) -> (f64, f64) {
+        match self.range() {
+            (low, _) if level <= low => (0.0, 0.0),
+            (_, high) if level >= high => (self.mean_depth(level), 1.0),
+            _ => (self.mean_depth(level), self.wetted(level)),
+        }
     }
 
     /// The mean wetted share while the level rises by `rise`: the water's share of the swept prism.

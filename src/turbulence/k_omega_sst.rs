@@ -2,6 +2,7 @@
 
 use super::two_equation::{Closure, Local, Terms};
 use super::wall_law::NearWall;
+use crate::fv::Quantity;
 
 /// The constants that are blended between the wall (k-ω) and the free stream (k-ε).
 struct Layer {
@@ -21,7 +22,7 @@ pub struct Sst {
 /// tanh x for x ≥ 0, within 1e-4, by Lambert's continued fraction. The library's is ten times slower.
 #[inline(always)]
 fn tanh(x: f32) -> f32 {
-    let x = x.min(4.97);
+    let x = x.least(4.97);
     let square = x * x;
     x * (135135.0 + square * (17325.0 + square * (378.0 + square)))
         / (135135.0 + square * (62370.0 + square * (3150.0 + square * 28.0)))
@@ -65,18 +66,18 @@ impl Closure for Sst {
         let (omega, (turbulent, viscous)) = (local.scale, self.closeness(local));
         let cross = 2.0 * self.outer.sigma_omega * local.gradients_product / omega;
         let free_stream =
-            4.0 * self.outer.sigma_omega * local.k / (cross.max(1e-10) * local.wall_distance.powi(2));
-        let f1 = tanh(turbulent.max(viscous).min(free_stream).powi(4));
+            4.0 * self.outer.sigma_omega * local.k / (cross.most(1e-10) * local.wall_distance.powi(2));
+        let f1 = tanh(turbulent.most(viscous).least(free_stream).powi(4));
         let blend = |of: fn(&Layer) -> f32| of(&self.outer) + f1 * (of(&self.inner) - of(&self.outer));
-        let strain = local.strain.min(10.0 * self.beta_star * local.k * omega / local.eddy_viscosity);
+        let strain = local.strain.least(10.0 * self.beta_star * local.k * omega / local.eddy_viscosity);
         let cross = (1.0 - f1) * cross;
         // The destruction βω² is linearised about the old ω, which keeps it stable at any step.
         let destruction = blend(|layer| layer.beta) * omega;
         Terms {
             production: local.eddy_viscosity * strain,
             k_loss: self.beta_star * omega,
-            scale_gain: blend(|layer| layer.gamma) * strain + destruction * omega + cross.max(0.0),
-            scale_loss: 2.0 * destruction + (-cross).max(0.0) / omega,
+            scale_gain: blend(|layer| layer.gamma) * strain + destruction * omega + cross.most(0.0),
+            scale_loss: 2.0 * destruction + (-cross).most(0.0) / omega,
             k_diffusivity: blend(|layer| layer.sigma_k) * local.eddy_viscosity,
             scale_diffusivity: blend(|layer| layer.sigma_omega) * local.eddy_viscosity,
         }
@@ -85,9 +86,9 @@ impl Closure for Sst {
     #[inline(always)]
     fn eddy_viscosity(&self, local: &Local) -> f32 {
         let (turbulent, viscous) = self.closeness(local);
-        let f2 = tanh((2.0 * turbulent).max(viscous).powi(2));
+        let f2 = tanh((2.0 * turbulent).most(viscous).powi(2));
         let under_waves = self.inner.beta / (self.beta_star * self.inner.gamma) * local.irrotational;
-        local.k / (local.scale * under_waves.max(1.0)).max(f2 * local.strain.sqrt() / self.a1)
+        local.k / (local.scale * under_waves.most(1.0)).most(f2 * local.strain.sqrt() / self.a1)
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use super::two_equation::{Closure, Local, Terms};
 use super::wall_law::NearWall;
+use crate::fv::Quantity;
 
 pub struct Rng {
     c_mu: f32,
@@ -38,12 +39,12 @@ impl Closure for Rng {
     #[inline(always)]
     fn terms(&self, local: &Local) -> Terms {
         let rate = local.scale / local.k;
-        let eta = (local.strain.sqrt() / rate).min(1e6);
+        let eta = (local.strain.sqrt() / rate).least(1e6);
         let c1 = self.c1 - eta * (1.0 - eta / self.eta0) / (1.0 + self.beta * eta.powi(3));
         Terms {
             production: local.eddy_viscosity * local.strain,
             k_loss: rate,
-            scale_gain: c1.max(0.0) * self.c_mu * local.k * local.strain,
+            scale_gain: c1.most(0.0) * self.c_mu * local.k * local.strain,
             scale_loss: self.c2 * rate,
             k_diffusivity: local.eddy_viscosity / self.sigma_k,
             scale_diffusivity: local.eddy_viscosity / self.sigma_epsilon,
@@ -52,7 +53,7 @@ impl Closure for Rng {
 
     #[inline(always)]
     fn eddy_viscosity(&self, local: &Local) -> f32 {
-        self.c_mu * local.k * (local.k / local.scale) / (self.c2 / self.c1 * local.irrotational).max(1.0)
+        self.c_mu * local.k * (local.k / local.scale) / (self.c2 / self.c1 * local.irrotational).most(1.0)
     }
 
     #[inline(always)]

@@ -11,7 +11,7 @@ use super::wall_law::NearWall;
 use crate::boundary::{Boundaries, Condition};
 use crate::case::{Case, SurfaceModel};
 use crate::flow::{State, WallLayer};
-use crate::fv::{Grid, Slope, Source, Transport};
+use crate::fv::{Grid, Quantity, Slope, Source, Transport};
 use crate::parallel;
 use glam::Vec3A;
 
@@ -186,7 +186,7 @@ impl<C: Closure> TwoEquation<C> {
             let wall_scale =
                 match self.wedged.get(cell) {
                     _ if wall.area > 0.0 => Some(wall.scale / wall.area),
-                    Some(&Some(Wedged { distance, roughness })) if crate::k!("WEDGE", 1.0) > 0.0 => {
+                    Some(&Some(Wedged { distance, roughness })) => {
                         let speed = self.closure.wall_velocity_ratio() * local.k.sqrt();
                         Some(self.closure.scale_at_wall(
                             local.k,
@@ -203,7 +203,7 @@ impl<C: Closure> TwoEquation<C> {
             if wall.area > 0.0 {
                 terms.production = wall.production / wall.area;
             }
-            let buoyancy = self.gravity.dot(layering).max(0.0) / fluid.density;
+            let buoyancy = self.gravity.dot(layering).most(0.0) / fluid.density;
             terms.k_loss += local.eddy_viscosity * buoyancy / (BUOYANCY_PRANDTL * local.k);
             terms
         });
@@ -213,8 +213,8 @@ impl<C: Closure> TwoEquation<C> {
     fn update_viscosity(&mut self, grid: &Grid, boundaries: &Boundaries, state: &mut State) {
         let mesh = &*grid.mesh;
         parallel::each(mesh.cells(), (&mut self.k[..], &mut self.scale[..]), |_, (k, scale)| {
-            *k = k.max(LEAST_ENERGY);
-            *scale = scale.max(self.closure.scale_for(*k, self.largest_eddy));
+            *k = k.most(LEAST_ENERGY);
+            *scale = scale.most(self.closure.scale_for(*k, self.largest_eddy));
         });
         let mut mixture = std::mem::take(&mut state.mixture);
         parallel::each(mesh.cells(), &mut mixture[..], |cell, fluid| {

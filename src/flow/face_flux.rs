@@ -1,0 +1,125 @@
+//! Each face's flux under the latest pressure.
+//!
+//! It is the interpolated velocity plus what the pressure difference across that very face drives (Rhie
+//! and Chow 1983).
+
+use super::hydrostatics::Hydrostatics;
+use super::momentum_flux::FaceTerms;
+use super::state::{State, mass_weight};
+use crate::boundary::{Boundaries, Condition};
+use crate::fv::{Grid, Quantity};
+use glam::Vec3A;
+use std::ops::Range;
+
+/// Water in the tip of a cell wets far more of a face than of the volume. With the volume's inertia alone
+/// it would vibrate faster than any step can follow, so a face has at least this share of its wetted part's.
+const TIP_INERTIA: f64 = 0.5;
+
+/// What a pressure correction works with, besides the state.
+pub struct Forcing<'a> {
+    pub grid: &'a Grid,
+    pub boundaries: &'a Boundaries,
+    pub hydrostatics: &'a Hydrostatics,
+    /// From the momentum predictor.
+    pub change: &'a [Vec3A],
+    pub terms: &'a [FaceTerms],
+    pub step: f64,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct FaceDrive {
+    /// Flux per pascal.
+    pub mobility: f32,
+    /// Acceleration · span.
+    pub push: f32,
+}
+
+impl Forcing<'_> {
+    /// `trust` is each cell's share of the non-orthogonal correction; empty if none is needed.
+    pub fn interior(
+        &self,
+        state: &State,
+        trust: &[f32],
+        range: Range<usize>,
+        (fluxes, drives): (&mut [f64], &mut [FaceDrive]),
+    ) {
+        let (mesh, step, cells, count) =
+            (&*self.grid.mesh, self.step as f32, self.change.len(), fluxes.len());
+        let (mixture, velocity, pressure) =
+            (&state.mixture[..cells], &state.velocity[..cells], &state.pressure[..cells]);
+        let (change, columns, drives) =
+            (self.change, &self.hydrostatics.columns[..cells], &mut drives[..count]);
+        let (sides, faces) =
+            (&mesh.face_slots[range.clone()][..count], &self.grid.faces[range.clone()][..count]);
+        let (terms, heights) =
+            (&self.terms[range.clone()][..count], &self.hydrostatics.face_heights[range.clone()][..count]);
+        for index in 0..count {
+            let ([owner, neighbour], face) = (sides[index].map(|cell| cell as usize), &faces[index]);
+            let (near, far, weight) = (&mixture[owner], &mixture[neighbour], face.weight());
+            let share = mass_weight(weight, near.density, far.density);
+            let predicted =
+                (velocity[owner] + change[owner]).lerp(velocity[neighbour] + change[neighbour], share);
+            let mut products = predicted * face.area();
+            if !trust.is_empty() {
+                // Pressure and gravity are corrected for non-orthogonality together, or they would not balance.
+                let lagged = |cell: usize| {
+                    state.acceleration[cell]
+                        * (trust[cell] * mixture[cell].lasting_density() / mixture[cell].density)
+                };
+                products += lagged(owner).lerp(lagged(neighbour), share) * face.oblique_area() * step;
+            }
+
+            let mut density = far.density + weight * (near.density - far.density);
+            let mut hydrostatic =
+                columns[owner].to_height(heights[index]) - columns[neighbour].to_height(heights[index]);
+            if hydrostatic.is_nan() {
+                let wetted;
+                (hydrostatic, wetted) = self.hydrostatics.across(mesh, range.start + index);
+                density = density.most(state.density_of(TIP_INERTIA * wetted) as f32);
+            }
+            let (drop, lightness) = (pressure[owner] - pressure[neighbour] + hydrostatic, density.recip());
+            let mobility = step * face.conductance() * lightness;
+            fluxes[index] =
+                f64::from(products.element_sum() + terms[index].flux_offset) + f64::from(mobility) * drop;
+            drives[index] = FaceDrive { mobility, push: drop as f32 * lightness };
+        }
+    }
+
+    #[inline(always)]
+    pub fn boundary(&self, state: &State, index: usize, old_flux: f64) -> (f64, FaceDrive) {
+        let (mesh, face) = (&*self.grid.mesh, &self.grid.faces[index]);
+        let cell = mesh.sides(index).0;
+        let density = f64::from(state.mixture[cell].density);
+        match *self.boundaries.at(mesh, index) {
+            Condition::Wall { .. } | Condition::Slip => (0.0, FaceDrive::default()),
+            Condition::Given { flux, .. } => {
+                // The pressure gradient at an inlet is whatever the cell's other faces say, if they suffice.
+                let others = mesh.links[cell].iter().filter(|link| link.other() < mesh.cells()).count();
+                let known = others >= mesh.dimension && density > 0.99 * state.water.density;
+                let push = if known { state.acceleration[cell].dot(face.span()) } else { 0.0 };
+                (flux, FaceDrive { mobility: 0.0, push })
+            }
+            Condition::Open { pressure, fraction } => {
+                let carried = (state.velocity[cell] + self.change[cell]).dot(face.area())
+                    + self.terms[index].flux_offset;
+                let (carried, reach) = (f64::from(carried), self.step * f64::from(face.conductance()));
+                // What enters pays ½ρu² for its speed, taken as ½ρ u_old u_new.
+                let resistance = 0.5 * state.density_of(fraction) * (-old_flux).max(0.0)
+                    / f64::from(face.area().length_squared());
+                let (mobility, drop) = (
+                    reach / density,
+                    state.pressure[cell] + self.hydrostatics.to_face(mesh, cell, index) - pressure,
+                );
+                let eased = (1.0 + mobility * resistance).recip();
+                let flux = eased * (carried + mobility * drop);
+                (
+                    flux,
+                    FaceDrive {
+                        mobility: (eased * mobility) as f32,
+                        push: ((flux - carried) / reach) as f32,
+                    },
+                )
+            }
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! What each face gives the momentum equation.
+
+use super::state::{State, mass_weight};
+use crate::boundary::Condition;
+use crate::case::ConvectionScheme;
+use crate::fv::{Grid, Quantity, agreed, diffusion_share, face_offset};
+use glam::{Vec3A, Vec4};
+use std::ops::Range;
+
+#[derive(Clone, Copy, Default)]
+pub struct FaceTerms {
+    force_and_diffusion: Vec4,
+    /// The neighbour's viscosity less the owner's, but no more than twice the smaller.
+    pub viscosity_jump: f32,
+    pub mass_flux: f32,
+    /// What the face's flux has beyond the interpolated velocity: skewness, and its own memory.
+    pub flux_offset: f32,
+}
+
+impl FaceTerms {
+    /// On the owner, and reversed on the neighbour: diffusion, and convection beyond upwind.
+    #[inline(always)]
+    pub fn force(&self) -> Vec3A {
+        Vec3A::from_vec4(self.force_and_diffusion)
+    }
+
+    /// The implicit coefficient.
+    #[inline(always)]
+    pub fn diffusion(&self) -> f32 {
+        self.force_and_diffusion.w
+    }
+}
+
+/// The share that a face keeps of the difference between its flux and the interpolated velocity. It
+/// fades at the rate at which momentum is exchanged, so a steady flow does not depend on the step (Choi
+/// 1999), and slow water is not projected over and over, which is unstable on tetrahedra.
+#[inline(always)]
+fn memory(step: f32, throughflow: f32, viscosity: f32, span: Vec3A) -> f32 {
+    let squared = span.length_squared();
+    squared / (squared + step * (throughflow * squared + 4.0 * viscosity))
+}
+
+pub fn interior<const CORRECTED: bool>(
+    (grid, state): (&Grid, &State),
+    scheme: ConvectionScheme,
+    step: f32,
+    range: Range<usize>,
+    terms: &mut [FaceTerms],
+) {
+    // Slices of one length need one bounds check between them.
+    let cells = grid.volumes.len();
+    let (mixture, velocity) = (&state.mixture[..cells], &state.velocity[..cells]);
+    let (slopes, rates) = (&state.velocity_slopes[..cells], &state.fading[..cells]);
+    let count = terms.len();
+    let (sides, faces) = (&grid.mesh.face_slots[range.clone()][..count], &grid.faces[range.clone()][..count]);
+    let (flows, fluxes) = (&state.faces[range.clone()][..count], &state.flux[range.clone()][..count]);
+    let per_water = state.water.density.recip() as f32;
+    for index in 0..count {
+        let ([owner, neighbour], face, flow) =
+            (sides[index].map(|cell| cell as usize), &faces[index], flows[index]);
+        let (near, far, weight) = (mixture[owner], mixture[neighbour], face.weight());
+        let viscosity = flow.viscosity
+            + flow.density * (near.eddy_viscosity + weight * (far.eddy_viscosity - near.eddy_viscosity));
+        let viscosity = viscosity * diffusion_share(scheme, flow.mass_flux, viscosity * face.conductance());
+        let (diffusion, jump) = (viscosity * face.conductance(), velocity[neighbour] - velocity[owner]);
+
+        let (slope, reach, upwind_density, downwind_density) = if flow.mass_flux >= 0.0 {
+            (&slopes[owner], weight, near.old_density, far.old_density)
+        } else {
+            (&slopes[neighbour], weight - 1.0, far.old_density, near.old_density)
+        };
+        let noticed = || jump * (2.0 * downwind_density / upwind_density).least(1.0);
+        let mut offset = face_offset(scheme, noticed, slope.gradient * face.span(), reach);
+        let share = mass_weight(weight, near.old_density, far.old_density);
+        let (mut force, mut skew) = (jump * diffusion, Vec3A::ZERO);
+        if CORRECTED {
+            let (gradients, oblique) =
+                ([&slopes[owner].gradient, &slopes[neighbour].gradient], face.oblique_area());
+            let along = grid.skews[range.start + index];
+            skew = agreed(*gradients[0] * along, *gradients[1] * along);
+            if scheme.is_higher_order() {
+                offset += skew;
+            }
+            force += (*gradients[0] * oblique).lerp(*gradients[1] * oblique, share) * viscosity;
+        }
+        if scheme != ConvectionScheme::Central || upwind_density != downwind_density {
+            offset = slope.limit(offset);
+        }
+        // A gradient across the whole cell says little about a thin film of water in it, and would fling
+        // the film ahead. So the higher order fades with the density, which also calms the air.
+        force -= offset * (flow.mass_flux * upwind_density * per_water);
+
+        let lasting = (near.lasting_density() + far.lasting_density()) / (near.density + far.density);
+        let kept = lasting
+            * memory(step, rates[owner].least(rates[neighbour]), viscosity / flow.density, face.span());
+        let remembered = (skew - (velocity[owner] + jump * share + skew) * kept).dot(face.area());
+        let (thinner, thicker) = (near.total_viscosity(), far.total_viscosity());
+        terms[index] = FaceTerms {
+            force_and_diffusion: force.extend(diffusion),
+            viscosity_jump: (thicker - thinner).least(2.0 * thinner).most(-2.0 * thicker),
+            mass_flux: flow.mass_flux,
+            flux_offset: remembered + kept * fluxes[index] as f32,
+        };
+    }
+}
+
+#[inline(always)]
+pub fn boundary(
+    (grid, state): (&Grid, &State),
+    scheme: ConvectionScheme,
+    step: f32,
+    condition: &Condition,
+    index: usize,
+) -> FaceTerms {
+    let ((cell, slot), face, mass_flux) =
+        (grid.mesh.sides(index), &grid.faces[index], state.faces[index].mass_flux);
+    let (fluid, jump) = (state.mixture[cell], state.velocity[slot] - state.velocity[cell]);
+    let diffusion = (fluid.viscosity + fluid.lasting_density() * fluid.eddy_viscosity) * face.conductance();
+    // From the slot to the face's centroid.
+    let skew =
+        || grid.skews.get(index).map_or(Vec3A::ZERO, |&skew| state.velocity_slopes[cell].gradient * skew);
+    let beyond_upwind = |offset: Vec3A| {
+        if scheme.is_higher_order() { state.velocity_slopes[cell].limit(offset) } else { Vec3A::ZERO }
+    };
+    let mut flux_offset = 0.0;
+    let (force, diffusion) = match condition {
+        Condition::Wall { .. } => {
+            // A wall has shear but no viscous normal stress.
+            let drag = state.wall_drag(grid, index) * face.area().length();
+            (drag * jump.reject_from(face.area()), drag)
+        }
+        Condition::Slip => (jump * diffusion, diffusion),
+        Condition::Given { .. } => {
+            let offset = if mass_flux > 0.0 { jump + skew() } else { skew() };
+            (jump * diffusion - beyond_upwind(offset) * mass_flux, diffusion)
+        }
+        Condition::Open { .. } => {
+            let viscosity = fluid.total_viscosity() / fluid.density;
+            let kept = memory(step, state.fading[cell], viscosity, 2.0 * face.span())
+                * fluid.lasting_density()
+                / fluid.density;
+            flux_offset = (skew() - (state.velocity[cell] + skew()) * kept).dot(face.area())
+                + kept * state.flux[index] as f32;
+            (-beyond_upwind(skew()) * mass_flux.most(0.0), 0.0)
+        }
+    };
+    FaceTerms { force_and_diffusion: force.extend(diffusion), viscosity_jump: 0.0, mass_flux, flux_offset }
+}
