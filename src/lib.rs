@@ -8,6 +8,9 @@ mod cli;
 mod error;
 mod flow;
 mod fv;
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod kernels;
 mod linalg;
 mod mesh;
 mod output;
