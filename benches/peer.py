@@ -1,0 +1,202 @@
+#!/usr/bin/env python3
+"""Runs OpenFOAM's interFoam and then Nappe on one core and the same mesh, and compares them.
+
+Wall time and peak memory are those of each solver's whole process, with its start-up and output.
+Meshing is left out, and so are OpenFOAM's conversion and renumbering of the mesh.
+"""
+
+import argparse
+import base64
+import json
+import math
+import re
+import shutil
+import subprocess
+import sys
+from array import array
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from runs import ROOT, Run, add_options, find_program, note, print_table, read_columns, run_case
+
+GRAVITY = 9.81
+CREST_LEVEL = 0.2
+SAMPLES_A_SECOND = 10
+AVERAGED_SECONDS = 5
+
+# Both solvers' figures go by the names in the peer's report.
+Figures = dict[str, Any]
+LABELS_AND_FORMATS = {
+    "cells": ("cells", ","),
+    "steps": ("steps", ","),
+    "wall_s": ("wall time, s", ".1f"),
+    "wall_us_per_cell_step": ("µs per cell and step", ".2f"),
+    "peak_rss_mb": ("peak memory, MB", ".0f"),
+    "mixed_cells": ("cells with 0.01 < fraction < 0.99 at the end", ","),
+    "volume_drift_at_0.5s": ("water drift at 0.5 s", ".1e"),
+    "volume_drift": ("water drift at the end, with spray lost through the top", ".2%"),
+    "head_m": (f"head over the last {AVERAGED_SECONDS} s, m", ".4f"),
+    "cd": (f"Cd over the last {AVERAGED_SECONDS} s", ".3f"),
+    "steady_at_s": ("outflow within 1% of inflow from, simulated s", ".1f"),
+    "settled_at_s": ("settled at, simulated s", ".1f"),
+    "settled_wall_s": ("wall time to settle, s", ".1f"),
+    "settled_head_m": ("head by `end: steady`, m", ".4f"),
+    "side_share": ("side share at the end", ".3f"),
+}
+WITHOUT_RATIO = {"cells", "volume_drift_at_0.5s", "volume_drift"}
+
+
+def last_fractions(folder: Path) -> "array[float]":
+    frame = re.findall(r'file="([^"]+)"', (folder / "fields.pvd").read_text())[-1]
+    found = re.search(
+        rb'"Float64" Name="water_fraction"[^>]*>([^<]+)', (folder / frame).read_bytes()
+    )
+    if not found:
+        sys.exit(f"{folder / frame} has no water fractions in double precision")
+    # The first eight bytes give the length.
+    return array("d", base64.b64decode(found[1])[8:])
+
+
+def dam_break(run: Run) -> Figures:
+    history, water = read_columns(run.folder / "history.csv"), run.summary["water"]
+    early = history["water_volume"][bisect_right(history["time"], 0.5) - 1]
+    return {
+        "mixed_cells": sum(0.01 < fraction < 0.99 for fraction in last_fractions(run.folder)),
+        "volume_drift_at_0.5s": early / water["initial"] - 1,
+        "volume_drift": water["final"] / water["initial"] - 1,
+    }
+
+
+def weir(run: Run) -> Figures:
+    history = read_columns(run.folder / "history.csv")
+    times, inflow = history["time"], [-value for value in history["inlet.discharge"]]
+    # The peer sees only the times at which it writes fields.
+    ticks = [time * SAMPLES_A_SECOND for time in times]
+    samples = [row for row, tick in enumerate(ticks) if abs(tick - round(tick)) < 1e-9]
+    late = samples[-AVERAGED_SECONDS * SAMPLES_A_SECOND :]
+    depth = fmean(history["upstream.level"][row] for row in late)
+    discharge = fmean(inflow[row] for row in late)
+    energy_head = depth - CREST_LEVEL + (discharge / depth) ** 2 / (2 * GRAVITY)
+    balanced_from = None
+    for row in reversed(samples):
+        if abs(history["outlet.discharge"][row] - inflow[row]) > 0.01 * inflow[row]:
+            break
+        balanced_from = times[row]
+    return {
+        "head_m": depth - CREST_LEVEL,
+        "cd": discharge / math.sqrt(GRAVITY * (2 * energy_head / 3) ** 3),
+        "steady_at_s": balanced_from,
+    }
+
+
+def side_weir(run: Run) -> Figures:
+    boundaries = run.summary["boundaries"]
+    return {"side_share": -boundaries["spill"]["discharge"] / boundaries["inlet"]["discharge"]}
+
+
+@dataclass(frozen=True)
+class Case:
+    result: Callable[[Run], Figures]
+    mesh: str = "mesh.msh"
+    peer_options: tuple[str, ...] = ()
+    settles: bool = False
+
+
+CASES = {
+    "dam-break-3d": Case(dam_break),
+    "weir-2d": Case(weir, "mesh2d.msh", ("--cartesian",), settles=True),
+    "side-weir": Case(side_weir),
+}
+
+
+def run_peer(peer: Path, name: str, folder: Path, reuse: bool) -> Figures:
+    report = folder.with_suffix(".json")
+    if reuse and report.exists():
+        note(f"reusing {report}")
+    else:
+        note(f"running the peer into {folder}")
+        report.unlink(missing_ok=True)
+        shutil.rmtree(folder, ignore_errors=True)
+        command = [str(peer.resolve() / "run"), name, str(folder), *CASES[name].peer_options]
+        done = subprocess.run(command, stdout=subprocess.PIPE, text=True)
+        if done.returncode:
+            sys.exit(f"the peer failed: {' '.join(command)}")
+        report.write_text(done.stdout)
+    return dict(json.loads(report.read_text()))
+
+
+def peer_settling(peer: Figures, folder: Path) -> Figures:
+    """When the peer's outflow settled, by the wall clock in its log, which counts whole seconds."""
+    if (settled := peer["steady_at_s"]) is None:
+        return {}
+    log = (folder / f"log.{peer['solver']}").read_text()
+    steps = re.finditer(r"^Time = (\S+).*?ClockTime = (\S+)", log, re.MULTILINE | re.DOTALL)
+    clock = next(float(step[2]) for step in steps if float(step[1]) >= settled - 1e-9)
+    return {"settled_at_s": settled, "settled_wall_s": clock}
+
+
+def own_settling(run: Run) -> Figures:
+    if run.summary["status"] != "steady":
+        return {"settled_at_s": None, "settled_wall_s": None}
+    return {
+        "settled_at_s": run.summary["time"],
+        "settled_wall_s": run.wall_seconds,
+        "settled_head_m": run.summary["gauges"]["upstream"]["level"] - CREST_LEVEL,
+    }
+
+
+def cost(run: Run) -> Figures:
+    return {
+        "cells": run.summary["cells"],
+        "steps": run.summary["steps"],
+        "wall_s": run.wall_seconds,
+        "peak_rss_mb": run.peak_bytes / 1e6,
+    }
+
+
+def print_comparison(name: str, peer: Figures, own: Figures) -> None:
+    for side in (peer, own):
+        side["wall_us_per_cell_step"] = 1e6 * side["wall_s"] / (side["cells"] * side["steps"])
+    rows = []
+    for key, (label, style) in LABELS_AND_FORMATS.items():
+        if key in own:
+            theirs, ours = peer.get(key), own[key]
+            ratio = f"{theirs / ours:.3f}" if theirs and ours and key not in WITHOUT_RATIO else ""
+            values = ["-" if value is None else format(value, style) for value in (theirs, ours)]
+            rows.append([label, *values, ratio])
+    print_table([f"`{name}`", peer["solver"], "Nappe", f"{peer['solver']} / Nappe"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("peer", type=Path, help="the folder with the peer's `run`")
+    parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
+    parser.add_argument(
+        "--reuse-peer", action="store_true", help="keep the peer's earlier results in --work"
+    )
+    add_options(parser, "peer")
+    options = parser.parse_args()
+    if not (options.peer / "run").is_file():
+        parser.error(f"{options.peer} has no `run`")
+    program = find_program(options.program)
+    for name in options.cases:
+        case, work = CASES[name], options.work.resolve() / name
+        work.mkdir(parents=True, exist_ok=True)
+        peer = run_peer(options.peer, name, work / "peer", options.reuse_peer)
+        file = ROOT / "benches" / "cases" / f"{name}.yaml"
+        settings = {"mesh": str(work / "peer" / case.mesh)}
+        run = run_case(program, file, work / "nappe", settings, threads=1)
+        own = cost(run) | case.result(run)
+        if case.settles:
+            steady = settings | {"time.end": "steady", "output.every": None}
+            own |= own_settling(run_case(program, file, work / "nappe-steady", steady, threads=1))
+            peer |= peer_settling(peer, work / "peer")
+        print_comparison(name, peer, own)
+
+
+if __name__ == "__main__":
+    main()

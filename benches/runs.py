@@ -1,0 +1,84 @@
+"""Running Nappe and reading its results, for the benchmark and validation scripts."""
+
+import argparse
+import csv
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+TARGET = ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
+NOT_STEADY = 4
+
+Columns = dict[str, list[float]]
+
+
+@dataclass(frozen=True)
+class Run:
+    folder: Path
+    summary: dict[str, Any]
+    wall_seconds: float
+    peak_bytes: int
+
+
+def add_options(parser: argparse.ArgumentParser, work: str) -> None:
+    parser.add_argument(
+        "--program", type=Path, help="default: target/release/nappe, built if missing"
+    )
+    parser.add_argument(
+        "--work", type=Path, default=TARGET / work, help=f"for results; default: target/{work}"
+    )
+
+
+def find_program(given: Path | None) -> Path:
+    program = given or TARGET / "release" / "nappe"
+    if not given and not program.exists():
+        subprocess.run(["cargo", "build", "--release"], cwd=ROOT, check=True)
+    if not program.is_file():
+        sys.exit(f"there is no program {program}")
+    return program.resolve()
+
+
+def run_case(
+    program: Path, case: Path, folder: Path, settings: Mapping[str, object], threads: int | None
+) -> Run:
+    """Solves `case` into `folder`, timing the whole process. `settings` override its keys."""
+    command = [str(program), "run", str(case), "--output", str(folder), "--overwrite", "--quiet"]
+    command += [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
+    command += [f"--threads={threads}"] if threads else []
+    note(f"running Nappe into {folder}")
+    start = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - start
+    if (code := os.waitstatus_to_exitcode(status)) not in (0, NOT_STEADY):
+        sys.exit(f"Nappe ended with status {code}: {' '.join(command)}")
+    return Run(folder, read_summary(folder), seconds, 1024 * usage.ru_maxrss)
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    return dict(json.loads((folder / "summary.json").read_text()))
+
+
+def read_columns(path: Path) -> Columns:
+    """A CSV file of numbers, by column. Lines that start with `#` are comments."""
+    names, *rows = csv.reader(
+        line for line in path.read_text().splitlines() if not line.startswith("#")
+    )
+    return {name: [float(row[index]) for row in rows] for index, name in enumerate(names)}
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def print_table(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    for row in (heading, ["---"] * len(heading), *rows):
+        print("|", " | ".join(row), "|")
+    print(flush=True)
