@@ -23,11 +23,3 @@ mod text;
 mod turbulence;
 
 pub use cli::main;
-
-#[macro_export]
-macro_rules! k {
-    ($n:expr, $d:expr) => {{
-        static K: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| $crate::linalg::knob($n, $d));
-        *K
-    }};
-}

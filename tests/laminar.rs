@@ -37,7 +37,7 @@ fn the_cavity_on_triangles_matches_ghia() {
     let case = format!(
         "surface: none\nturbulence: laminar\nwater: {{density: 1, viscosity: 0.001}}\n{walls}time: {{end: steady}}\noutput:\n  probes:\n{probes}"
     );
-    let results = Project::with_gmsh_block(1.0 / 64.0, [1.0, 1.0, 0.0], [0.0; 3]).solve(&case, &[]);
+    let results = Project::with_gmsh_block(1.0 / 96.0, [1.0, 1.0, 0.0], [0.0; 3]).solve(&case, &[]);
     let errors = points.iter().enumerate().map(|(index, (_, axis, value))| {
         (results.number(&format!("probes.p{index}.velocity.{axis}")) - value).abs()
     });

@@ -52,7 +52,11 @@ pub fn time(entry: Entry) -> Result<Time> {
     let fixed = step.map(|_| "with a fixed `time.step`");
     Ok(Time {
         end: seconds.map_or(steady, End::At),
-        courant: courant.or_idle(defaults::COURANT, fixed, Entry::positive)?,
+        courant: courant.or_idle(
+            if seconds.is_some() { defaults::TRANSIENT_COURANT } else { defaults::STEADY_COURANT },
+            fixed,
+            Entry::positive,
+        )?,
         max_step: max_step.idle(fixed).optional(Entry::positive)?.filter(|_| step.is_none()),
         step,
     })

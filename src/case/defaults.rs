@@ -12,7 +12,8 @@ pub const TURBULENCE: &str = "k-omega-sst";
 pub const INTENSITY: f64 = 0.05;
 pub const ROUGHNESS: f64 = 0.0;
 
-pub const COURANT: f64 = 1.0;
+pub const TRANSIENT_COURANT: f64 = 1.5;
+pub const STEADY_COURANT: f64 = 2.0;
 pub const STEADY_TOLERANCE: f64 = 0.002;
 
 pub const COUPLING: &str = "piso";
@@ -25,4 +26,4 @@ pub const TRANSIENT_TIME_ORDER: usize = 2;
 pub const STEADY_TIME_ORDER: usize = 1;
 pub const CORRECTORS: usize = 1;
 pub const LINEAR_SOLVER: &str = "auto";
-pub const PRESSURE_TOLERANCE: f64 = 1e-4;
+pub const PRESSURE_TOLERANCE: f64 = 5e-4;

@@ -9,5 +9,5 @@ mod relaxation;
 
 pub use conjugate_gradient::{ConjugateGradient, Preconditioner, Tolerance};
 pub use matrix::{Matrix, Pattern, Value};
-pub use multigrid::knob;
+
 pub use relaxation::relax;

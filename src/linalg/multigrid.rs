@@ -7,10 +7,9 @@ use crate::parallel;
 
 /// A level this small is solved directly.
 const DIRECT_ROWS: usize = 300;
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
+/// Piecewise constant corrections are about half of what they should be (Braess 1995). Below 2, scaling
+/// them up keeps the cycle positive definite.
+const OVER_CORRECTION: f32 = 1.7;
 
 pub enum Multigrid {
     Direct(Box<Cholesky>),
@@ -28,7 +27,6 @@ pub struct Level {
     coarser: Multigrid,
     /// Space for a second visit to the coarser level, which makes a W-cycle.
     second: Option<(Vec<f32>, Vec<f32>)>,
-    over: f32,
 }
 
 impl Multigrid {
@@ -39,23 +37,23 @@ impl Multigrid {
     }
 
     pub fn new(pattern: &Pattern, matrix: &Matrix) -> Self {
-        Self::at_depth(pattern, matrix, 0)
+        // Eight to one at first, where the work is, and then four to one.
+        Self::coarsened(pattern, matrix, 3)
     }
 
-    fn at_depth(fine: &Pattern, fine_matrix: &Matrix, depth: usize) -> Self {
+    fn coarsened(fine: &Pattern, fine_matrix: &Matrix, matchings: usize) -> Self {
         if fine.rows() <= DIRECT_ROWS {
             return Self::direct(fine, fine_matrix);
         }
-        let (aggregation, pattern) =
-            Aggregation::new(fine, fine_matrix, if depth == 0 { 3 } else { knob("M1", 2.0) as usize });
+        let (aggregation, pattern) = Aggregation::new(fine, fine_matrix, matchings);
         let rows = pattern.rows();
         if 10 * rows > 9 * fine.rows() {
             return Self::direct(fine, fine_matrix);
         }
         let mut matrix = Matrix::zeros(&pattern);
         aggregation.coarsen((fine, fine_matrix), &pattern, &mut matrix);
-        let coarser = Self::at_depth(&pattern, &matrix, depth + 1);
-        let twice = matches!(coarser, Self::Level(_)) && (knob("W", 255.0) as usize >> depth) & 1 == 1;
+        let coarser = Self::coarsened(&pattern, &matrix, 2);
+        let twice = matches!(coarser, Self::Level(_));
         Self::Level(Box::new(Level {
             aggregation,
             smoothed: vec![0.0; fine.rows()],
@@ -65,7 +63,6 @@ impl Multigrid {
             correction: vec![0.0; rows],
             coarser,
             second: twice.then(|| (vec![0.0; rows], vec![0.0; rows])),
-            over: knob("OVER", 1.7) as f32,
         }))
     }
 
@@ -129,12 +126,12 @@ impl Level {
 
         let (smoothed, parents, correction) =
             (&self.smoothed[..], &self.aggregation.parents[..], &self.correction[..]);
-        let over = self.over;
+
         parallel::each_block(pattern.rows(), solution, |rows, solution| {
             matrix.with_block(
                 pattern,
                 rows.clone(),
-                |row| smoothed[row] + over * correction[parents[row] as usize],
+                |row| smoothed[row] + OVER_CORRECTION * correction[parents[row] as usize],
                 |block| {
                     block.sweep((0..rows.len()).rev(), &rhs[rows]);
                     solution.copy_from_slice(block.values());

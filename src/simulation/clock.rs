@@ -5,7 +5,7 @@ use crate::case::{Case, End};
 use crate::flow::{Flow, Peak};
 
 /// Air carries no momentum that matters, so its Courant number may be this many times the water's.
-const AIR_ALLOWANCE: f64 = 3.0;
+const AIR_ALLOWANCE: f64 = 2.5;
 /// The step times the frequency of the shortest gravity wave.
 pub const WAVE_NUMBER: f64 = 0.7;
 /// The step over the time that viscosity takes to even out an average cell.
@@ -35,8 +35,6 @@ pub struct Clock {
     frame_interval: f64,
     /// The next frame is due at this many intervals.
     next_frame: f64,
-    air: f64,
-    wave: f64,
 }
 
 /// The largest of 1, 2 and 5 times a power of ten that is no more than `value`.
@@ -63,8 +61,6 @@ impl Clock {
                 || (case.time.step.is_none() && matches!(case.time.end, End::At(_))),
             frame_interval: case.output.every.unwrap_or(frame_interval),
             next_frame: 1.0,
-            air: crate::linalg::knob("AIR", AIR_ALLOWANCE),
-            wave: WAVE_NUMBER,
         }
     }
 
@@ -78,8 +74,8 @@ impl Clock {
         let frequency = Peak { value: flow.pace.wave.value.sqrt(), ..flow.pace.wave };
         [
             limit(self.courant, flow.pace.water_rate, "fast water"),
-            limit(self.air * self.courant, flow.pace.air_rate, "fast air"),
-            limit(self.wave * self.courant.min(1.0), frequency, "short waves on the surface"),
+            limit(AIR_ALLOWANCE * self.courant, flow.pace.air_rate, "fast air"),
+            limit(WAVE_NUMBER * self.courant.min(1.0), frequency, "short waves on the surface"),
         ]
         .into_iter()
         .min_by(|a, b| a.step.total_cmp(&b.step))

@@ -4,7 +4,7 @@ mod clock;
 mod health;
 mod settling;
 
-use crate::case::{Case, End};
+use crate::case::{Boundary, Case, End};
 use crate::error::Result;
 use crate::flow::Flow;
 use crate::mesh::Mesh;
@@ -110,7 +110,7 @@ impl Simulation {
             if let Some(status) = status {
                 history.flush()?;
                 series.finish()?;
-                let summary = self.summarise(status);
+                let summary = self.summarise(status, observer);
                 folder.write("summary.json", summary.to_json())?;
                 return Ok(summary);
             }
@@ -123,25 +123,9 @@ impl Simulation {
         let step = time - self.flow.time;
         self.flow.advance(&self.case, time)?;
         self.steps += 1;
-        if std::env::var("DBG").is_ok() && self.steps % 50 == 1 {
-            let l = self.clock.limit(&self.flow);
-            eprintln!(
-                "t {time:.3} dt {step:.2e} {} {:.3?} a={:.3} umax {:.3e} it {} mixed {} {:?}",
-                l.cause,
-                self.flow.grid.mesh.centres[l.cell].to_array(),
-                self.flow.surface.fraction[l.cell],
-                self.flow.pace.max_speed(),
-                self.flow.pressure_iterations(),
-                self.flow.surface.mixed_cells(),
-                self.settling.as_ref().and_then(|s| s.worst)
-            );
-        }
         match self.health.check(&self.case, &self.flow, step, self.clock.limit(&self.flow)) {
             Verdict::Sound => {}
-            Verdict::Warning(warning) => {
-                observer.warn(&warning);
-                self.warnings.push(warning);
-            }
+            Verdict::Warning(warning) => self.warn(observer, warning),
             Verdict::Diverged(reason) => {
                 self.warnings.push(reason);
                 return Ok(Some(Status::Diverged));
@@ -164,9 +148,12 @@ impl Simulation {
     }
 
     /// A run that ends badly says why in its last warning.
-    fn summarise(&mut self, status: Status) -> Summary {
+    fn summarise(&mut self, status: Status, observer: &mut dyn Observer) -> Summary {
         if status != Status::Diverged {
             self.monitors.read_forces(&self.flow);
+        }
+        if status == Status::Steady {
+            self.spills().into_iter().for_each(|spill| self.warn(observer, spill));
         }
         if status == Status::NotSteady {
             self.warnings.push(self.why_not_steady());
@@ -179,6 +166,31 @@ impl Simulation {
         summary.averaged_from = settled.map(|settling| time - settling.window(time));
         summary.warnings = std::mem::take(&mut self.warnings);
         summary
+    }
+
+    fn warn(&mut self, observer: &mut dyn Observer, warning: String) {
+        observer.warn(&warning);
+        self.warnings.push(warning);
+    }
+
+    /// Water that leaves by an atmosphere is most often a sign that the mesh is too low.
+    fn spills(&self) -> Vec<String> {
+        let discharges = &self.monitors.reading.discharges;
+        let outflow: f64 = discharges.iter().map(|discharge| discharge.max(0.0)).sum();
+        let patches = self.flow.grid.mesh.patches.iter().zip(&self.case.boundaries).zip(discharges);
+        let spilling = patches.filter(|((_, boundary), discharge)| {
+            matches!(boundary, Boundary::Atmosphere) && **discharge > 0.01 * outflow
+        });
+        let cure = "Unless that is meant, make the mesh taller";
+        spilling
+            .map(|((patch, _), discharge)| {
+                format!(
+                    "{:.0}% of the water leaves through `{}`. {cure}",
+                    100.0 * discharge / outflow,
+                    patch.name
+                )
+            })
+            .collect()
     }
 
     fn why_not_steady(&self) -> String {

@@ -62,10 +62,6 @@ impl Surface {
         &self.reconstruction.solids
     }
 
-    pub fn mixed_cells(&self) -> usize {
-        self.reconstruction.band.len()
-    }
-
     /// Sets the water flux for an instant, without moving anything.
     pub fn carry_with(&mut self, mesh: &Mesh, flux: &[f64]) {
         parallel::fill(&mut self.water_flux, |face| {
@@ -84,9 +80,8 @@ impl Surface {
         step: f64,
         courant: f64,
     ) {
-        let substeps =
-            ((courant / crate::k!("SC", SUBSTEP_COURANT) - 1e-3).ceil() as usize).clamp(1, MOST_SUBSTEPS);
-        let trace = (crate::k!("TRACE", TRACE) * courant.min(1.0)).max(ROUND_OFF);
+        let substeps = ((courant / SUBSTEP_COURANT - 1e-3).ceil() as usize).clamp(1, MOST_SUBSTEPS);
+        let trace = (TRACE * courant.min(1.0)).max(ROUND_OFF);
         let substep = step / substeps as f64;
         let mut mean = std::mem::take(&mut self.water_flux);
         self.substep(mesh, flux, &velocity, substep, &mut mean);
