@@ -139,18 +139,19 @@ fn upwind_is_first_order_and_the_power_law_improves_on_it() {
 
 #[test]
 fn time_steps_have_the_order_asked_for() {
-    for (time_order, expected) in [(1, 0.8..1.2), (2, 1.7..f64::INFINITY)] {
+    for (time_order, expected) in [(1, 0.8..1.2), (2, 1.7..2.5)] {
         // The flow oscillates as a whole, and viscosity spreads that from the walls.
         let project = Project::with_block(Shape::Quadrilateral, [4, 16, 1], [4.0, 1.0, 1.0], 0.0, [0.0; 3]);
         let case = "boundaries: {xmin: outflow, xmax: outflow, ymax: symmetry, ymin: {type: wall, velocity: [0.001*sin(2*t)^3, 0]}}
-time: {end: 2}\noutput: {probes: {a: [2, 0.2]}}";
+time: {end: 2}";
         let [long, middle, short] = [0.1, 0.05, 0.025].map(|step| {
             let settings = [format!("time.step={step}"), format!("numerics.time_order={time_order}")];
-            project
-                .solve(&(laminar(0.02) + case), &[&settings[0], &settings[1]])
-                .number("probes.a.velocity.0")
+            project.solve(&(laminar(0.02) + case), &[&settings[0], &settings[1]]).field("velocity")
         });
-        let order = ((long - middle) / (middle - short)).log2();
+        let gap = |a: &[(DVec3, Vec<f64>)], b: &[(DVec3, Vec<f64>)]| {
+            a.iter().zip(b).map(|(a, b)| (a.1[0] - b.1[0]).abs()).sum::<f64>()
+        };
+        let order = (gap(&long, &middle) / gap(&middle, &short)).log2();
         println!("time_order {time_order}: order {order:.2}");
         assert!(expected.contains(&order));
     }

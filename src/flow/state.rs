@@ -72,7 +72,13 @@ impl State {
     }
 
     pub fn carrier<'a>(&'a self, grid: &'a Grid, step: f64) -> Carrier<'a> {
-        Carrier { grid, mixture: &self.mixture, faces: &self.faces, step: step as f32 }
+        Carrier {
+            grid,
+            mixture: &self.mixture,
+            faces: &self.faces,
+            step: step as f32,
+            water_density: self.water.density as f32,
+        }
     }
 
     pub fn density_of(&self, fraction: f64) -> f64 {

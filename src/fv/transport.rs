@@ -48,6 +48,7 @@ pub struct Carrier<'a> {
     pub mixture: &'a [Mixture],
     pub faces: &'a [FaceFlow],
     pub step: f32,
+    pub water_density: f32,
 }
 
 #[derive(Clone, Copy)]
@@ -89,7 +90,7 @@ impl Transport {
         diffusivity: impl Fn(usize) -> f32 + Sync,
         source: impl Fn(usize) -> Source + Sync,
     ) {
-        let Carrier { grid, mixture, faces, step } = carrier;
+        let Carrier { grid, mixture, faces, step, water_density } = carrier;
         let (mesh, scheme, corrected) = (&*grid.mesh, self.scheme, self.needs_gradients(grid));
         let old = &*values;
         parallel::each_block(mesh.interior_faces, &mut self.face_terms[..], |range, terms| {
@@ -125,7 +126,10 @@ impl Transport {
                         if scheme.is_higher_order() { agreed(near.dot(skew), far.dot(skew)) } else { 0.0 };
                     terms[index].1 = -viscosity * near.lerp(far, face.weight()).dot(face.oblique_area());
                 }
-                terms[index].1 += flow.mass_flux * slope.limit(offset);
+                // Only within the water is a face value beyond upwind sure to be bounded.
+                if flow.density > 0.99 * water_density {
+                    terms[index].1 += flow.mass_flux * slope.limit(offset);
+                }
             }
         });
 

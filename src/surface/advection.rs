@@ -16,7 +16,7 @@ pub const MOST_SUBSTEPS: usize = 20;
 /// A cell keeps a trace of either fluid to itself, and needs no plane for it. What counts as a trace
 /// shrinks with the Courant number, down to round-off, or trapped traces would stir still water.
 const TRACE: f64 = 1e-5;
-const ROUND_OFF: f64 = 1e-11;
+const ROUND_OFF: f64 = 1e-12;
 /// Smaller specks would only clutter a picture.
 const VISIBLE: f64 = 1e-4;
 

@@ -36,8 +36,8 @@ struct Section {
 struct Surroundings {
     fraction: f32,
     count: u32,
-    /// Places in the band. More than these would add nothing to a fit.
-    mixed: [u32; 14],
+    /// Places in the band. Few nodes have more cells than this.
+    mixed: [u32; 30],
 }
 
 pub struct Reconstruction {
