@@ -17,6 +17,7 @@ mod stopwatch;
 mod surface;
 mod table;
 mod text;
+mod transfer;
 mod turbulence;
 
 pub use cli::main;

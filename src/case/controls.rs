@@ -2,8 +2,11 @@
 
 use super::entry::Entry;
 use super::tree::{Value, same_word};
-use super::{ConvectionScheme, End, GradientScheme, LinearSolver, Numerics, PressureScheme, Time, defaults};
+use super::{
+    ConvectionScheme, End, GradientScheme, Initial, LinearSolver, Numerics, PressureScheme, Time, defaults,
+};
 use crate::error::Result;
+use crate::mesh::Source;
 
 const GRADIENTS: &[(&str, GradientScheme)] = &[
     ("green-gauss-cell", GradientScheme::GreenGaussCell),
@@ -58,7 +61,18 @@ pub fn time(entry: Entry) -> Result<Time> {
     })
 }
 
-pub fn numerics(entry: Entry, end: End) -> Result<Numerics> {
+/// The reason, if there is one, why a run cannot start from a coarser mesh.
+pub fn bar_to_coarse_start(source: &Source, initial: &Initial, time: &Time) -> Option<&'static str> {
+    let bars = [
+        (matches!(time.end, End::At(_)), "unless `time.end` is `steady`"),
+        (!source.is_script(), "unless the mesh is a .geo"),
+        (initial.from.is_some(), "with `initial.from`"),
+        (time.step.is_some(), "with a fixed `time.step`"),
+    ];
+    bars.into_iter().find_map(|(holds, reason)| holds.then_some(reason))
+}
+
+pub fn numerics(entry: Entry, end: End, bar_to_coarse_start: Option<&str>) -> Result<Numerics> {
     let [
         coupling,
         interface,
@@ -70,6 +84,7 @@ pub fn numerics(entry: Entry, end: End) -> Result<Numerics> {
         correctors,
         linear_solver,
         pressure_tolerance,
+        coarse_start,
     ] = entry.planned(&["relaxation"]).keys([
         "coupling",
         "interface",
@@ -81,12 +96,22 @@ pub fn numerics(entry: Entry, end: End) -> Result<Numerics> {
         "correctors",
         "linear_solver",
         "pressure_tolerance",
+        "coarse_start",
     ])?;
     coupling.or(defaults::COUPLING).planned(&["simplec", "simple"]).choice(&[("piso", ())])?;
     interface.or(defaults::INTERFACE).planned(&["implicit"]).choice(&[("plic", ())])?;
     let default_order = match end {
         End::At(_) => defaults::TRANSIENT_TIME_ORDER,
         End::Steady { .. } => defaults::STEADY_TIME_ORDER,
+    };
+    let switch = |entry: &Entry| entry.choice(&[("true", true), ("false", false)]);
+    let coarse_start = if bar_to_coarse_start.is_none() {
+        switch(&coarse_start.or(defaults::COARSE_START))?
+    } else {
+        if coarse_start.optional(switch)? == Some(true) {
+            coarse_start.idle(bar_to_coarse_start);
+        }
+        false
     };
     Ok(Numerics {
         gradient: gradient.or(defaults::GRADIENT).choice(GRADIENTS)?,
@@ -99,5 +124,6 @@ pub fn numerics(entry: Entry, end: End) -> Result<Numerics> {
         correctors: correctors.or(defaults::CORRECTORS).count(MAX_CORRECTORS)?,
         linear_solver: linear_solver.or(defaults::LINEAR_SOLVER).choice(LINEAR_SOLVERS)?,
         pressure_tolerance: pressure_tolerance.or(defaults::PRESSURE_TOLERANCE).fraction()?,
+        coarse_start,
     })
 }

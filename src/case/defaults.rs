@@ -25,4 +25,5 @@ pub const TRANSIENT_TIME_ORDER: usize = 2;
 pub const STEADY_TIME_ORDER: usize = 1;
 pub const CORRECTORS: usize = 1;
 pub const LINEAR_SOLVER: &str = "auto";
+pub const COARSE_START: &str = "true";
 pub const PRESSURE_TOLERANCE: f64 = 1e-4;

@@ -124,9 +124,10 @@ fn read(document: &Document, loaded: Option<&Loaded>) -> Result<Reading> {
     let (names, boundaries): (_, Vec<_>) =
         boundaries::read(boundaries, &setting, inner_groups)?.into_iter().unzip();
     let time = controls::time(time)?;
-    let numerics = controls::numerics(numerics, time.end)?;
     let output = monitors::read(output, &setting, time.end)?;
-    let initial = initial::read(initial, &setting, &boundaries)?;
+    let initial = initial::read(initial, &setting, &boundaries, &document.path)?;
+    let numerics =
+        controls::numerics(numerics, time.end, controls::bar_to_coarse_start(&source, &initial, &time))?;
 
     // Finding a line takes a whole parse, and the second reading repeats the first one's warnings.
     let warnings = reader.warnings.take().into_iter().filter(|_| loaded.is_some());

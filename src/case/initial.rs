@@ -2,17 +2,30 @@
 
 use super::entry::{AXES, Entry};
 use super::setting::{Setting, Span, check_finite, describe_extent, rounded};
-use super::{Boundary, Formula, Initial, Region};
+use super::{Boundary, Formula, Initial, Region, VectorFormula};
 use crate::error::Result;
 use glam::DVec3;
+use std::path::{Path, PathBuf};
 
 /// How many of the mesh's heights the level may lie outside it.
 const FARTHEST: f64 = 2.0;
 
-pub fn read(entry: Entry, setting: &Setting, boundaries: &[Boundary]) -> Result<Initial> {
+pub fn read(entry: Entry, setting: &Setting, boundaries: &[Boundary], case: &Path) -> Result<Initial> {
     let section = entry.place.clone();
-    let [level, water, air, velocity] =
-        entry.planned(&["from"]).keys(["level", "water", "air", "velocity"])?;
+    let [level, water, air, velocity, from] = entry.keys(["level", "water", "air", "velocity", "from"])?;
+    if from.is_given() {
+        for entry in [&level, &water, &air, &velocity] {
+            entry.refuse_if(true, "`initial.from` sets the whole state; remove one of the two")?;
+        }
+        let from = Some(result_folder(from, case)?);
+        return Ok(Initial {
+            from,
+            level: None,
+            water: Vec::new(),
+            air: Vec::new(),
+            velocity: VectorFormula::ZERO,
+        });
+    }
     for entry in [&level, &water, &air] {
         entry.refuse_if(
             !setting.has_air(),
@@ -38,7 +51,15 @@ pub fn read(entry: Entry, setting: &Setting, boundaries: &[Boundary]) -> Result<
     if let Some(mesh) = setting.mesh {
         check_finite(&entry, mesh, &mesh.centres, |point| velocity.at(point, 0.0).is_finite())?;
     }
-    Ok(Initial { level: level.map(|(level, _)| level), water, air, velocity })
+    Ok(Initial { from: None, level: level.map(|(level, _)| level), water, air, velocity })
+}
+
+fn result_folder(mut entry: Entry, case: &Path) -> Result<PathBuf> {
+    let folder = case.parent().unwrap_or(Path::new("")).join(entry.text("the path of a result folder")?);
+    let absent = format!("there is no folder {}; paths are relative to the case file", folder.display());
+    entry.refuse_if(!folder.is_dir(), &absent)?;
+    entry.set(&*std::path::absolute(&folder).unwrap_or_else(|_| folder.clone()).to_string_lossy());
+    Ok(folder)
 }
 
 fn brings_water(boundary: &Boundary) -> bool {

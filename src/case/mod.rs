@@ -115,6 +115,8 @@ pub struct InflowTurbulence {
 
 #[derive(Clone, Debug)]
 pub struct Initial {
+    /// A result folder, which then stands in for all the rest.
+    pub from: Option<PathBuf>,
     pub level: Option<Formula>,
     pub water: Vec<Region>,
     pub air: Vec<Region>,
@@ -153,6 +155,8 @@ pub struct Numerics {
     pub linear_solver: LinearSolver,
     /// The volume error that a pressure solve may leave, relative to the volume that a step moves.
     pub pressure_tolerance: f64,
+    /// False also where the case rules one out.
+    pub coarse_start: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,6 +1,6 @@
 //! `nappe check`.
 
-use super::{load_case, note, say};
+use super::{load_case, load_earlier, note, say};
 use crate::case::Draft;
 use crate::error::{Error, Result};
 use crate::mesh::{self, Loaded, Report, Source};
@@ -46,10 +46,11 @@ fn check_mesh(options: &Options) -> Result<Report> {
 }
 
 fn check_case(options: &Options) -> Result<Report> {
-    let (case, loaded, warnings) = load_case(&Draft::read(&options.file, &options.overrides)?)?;
+    let (case, loaded, mut warnings) = load_case(&Draft::read(&options.file, &options.overrides)?)?;
+    let earlier = load_earlier(&case, &loaded.mesh, &mut warnings)?;
     let loaded = Loaded { warnings, ..loaded };
     let report = Report::new(&loaded);
     // Some faults, such as flow into a closed region, show only when the first state is set up.
-    Simulation::new(case, loaded.mesh, Stopwatch::default(), loaded.warnings)?;
+    Simulation::new(case, loaded.mesh.into(), earlier, Stopwatch::default(), loaded.warnings)?;
     Ok(report)
 }

@@ -7,7 +7,9 @@ mod run;
 
 use crate::case::{Case, Draft};
 use crate::error::{Error, Result};
-use crate::mesh::{self, Loaded};
+use crate::flow::Fields;
+use crate::mesh::{self, Loaded, Mesh};
+use crate::{output, transfer};
 use clap::{Parser, Subcommand};
 use std::io::Write;
 use std::process::ExitCode;
@@ -48,6 +50,21 @@ fn say(text: impl std::fmt::Display) {
 
 fn note(kind: &str, text: impl std::fmt::Display) {
     writeln!(std::io::stderr(), "{kind}: {text}").ok();
+}
+
+/// The result that `initial.from` names, on `mesh`. Warnings are printed, and added to `warnings`.
+fn load_earlier(case: &Case, mesh: &Mesh, warnings: &mut Vec<String>) -> Result<Option<Fields>> {
+    let Some(folder) = &case.initial.from else { return Ok(None) };
+    let (old, fields) = output::read_last_frame(folder)?;
+    let about = |text: &str| format!("initial.from: {}: {text}", folder.display());
+    let (fields, about_mapping) = transfer::map(case, &old, fields, mesh).map_err(|fault| {
+        Error::input(&case.path, about(&format!("{fault}. Name a result of the same structure")))
+    })?;
+    for warning in about_mapping.iter().map(|warning| about(warning)) {
+        note("warning", &warning);
+        warnings.push(warning);
+    }
+    Ok(Some(fields))
 }
 
 /// Loads a case's mesh and fits the case to it. Warnings are printed, and returned too.

@@ -53,19 +53,30 @@ impl Observer for Terminal {
             return;
         }
         self.shown = Instant::now();
-        let done = self.share_done(progress);
+        let done = self.share_done(progress).filter(|_| !progress.is_coarse);
         let left = done.and_then(|done| {
             Duration::try_from_secs_f64(self.began.elapsed().as_secs_f64() * (1.0 - done) / done).ok()
         });
         let left = left.map_or("settling".to_owned(), |left| format!("about {} left", HumanDuration(left)));
-        let text =
-            format!("t = {:.3} s, step {} of {:.1e} s, {left}", progress.time, progress.steps, progress.step);
+        let stage = if progress.is_coarse { "coarse start: " } else { "" };
+        let text = format!(
+            "{stage}t = {:.3} s, step {} of {:.1e} s, {left}",
+            progress.time, progress.steps, progress.step
+        );
         if bar.is_hidden() {
             note("progress", text);
         } else {
             bar.set_position((done.unwrap_or(0.0) * TICKS as f64) as u64);
             bar.set_message(text);
         }
+    }
+
+    fn announce(&mut self, news: &str) {
+        if let Some(bar) = &self.bar {
+            bar.suspend(|| note("note", news));
+        }
+        // A new stage begins, whose pace owes nothing to the last one's.
+        self.began = Instant::now();
     }
 
     fn warn(&mut self, warning: &str) {

@@ -1,7 +1,7 @@
 //! `nappe run`.
 
 use super::progress::Terminal;
-use super::{answer, load_case, note, say};
+use super::{answer, load_case, load_earlier, note, say};
 use crate::case::Draft;
 use crate::error::{Error, Result};
 use crate::output::{Folder, Status};
@@ -41,12 +41,17 @@ pub fn run(options: &Options) -> Result<u8> {
 
 fn solve(options: &Options) -> Result<u8> {
     let stopwatch = Stopwatch::default();
-    let (case, loaded, warnings) = load_case(&Draft::read(&options.case, &options.overrides)?)?;
+    let draft = Draft::read(&options.case, &options.overrides)?;
+    let (case, loaded, mut warnings) = load_case(&draft)?;
+    // This may be the very folder that is about to be emptied.
+    let earlier = load_earlier(&case, &loaded.mesh, &mut warnings)?;
     let (end, dimension) = (case.time.end, loaded.mesh.dimension);
-    let simulation = Simulation::new(case, loaded.mesh, stopwatch, warnings)?;
+    let simulation = Simulation::new(case, loaded.mesh.into(), earlier, stopwatch, warnings)?;
     let path = options.output.clone().unwrap_or_else(|| options.case.with_file_name("results"));
     let folder = Folder::create(&path, options.overwrite, &options.case)?;
-    let summary = simulation.run(&folder, &mut Terminal::new(end, options.quiet)?)?;
+    let mut terminal = Terminal::new(end, options.quiet)?;
+    let summary = simulation.with_coarse_start(&draft, &mut terminal)?.run(&folder, &mut terminal)?;
+    drop(terminal);
 
     let reason = summary.warnings.last().map_or("", String::as_str);
     match summary.status {

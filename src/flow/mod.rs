@@ -2,6 +2,7 @@
 
 mod drainage;
 mod face_fit;
+mod fields;
 mod hydrostatics;
 mod momentum;
 mod pace;
@@ -10,6 +11,7 @@ mod sampling;
 mod start;
 mod state;
 
+pub use fields::{Eddies, Fields};
 pub use pace::Peak;
 pub use state::{State, WallLayer};
 
@@ -52,14 +54,23 @@ pub struct Flow {
 }
 
 impl Flow {
-    pub fn new(case: &Case, mesh: Arc<Mesh>) -> Result<Self> {
+    /// `earlier` takes the place of the case's own initial state.
+    pub fn new(case: &Case, mesh: Arc<Mesh>, earlier: Option<Fields>) -> Result<Self> {
         let has_surface = case.surface == SurfaceModel::Vof;
         let grid = Grid::new(mesh.clone(), case.numerics.gradient);
-        let surface = Surface::new(&mesh, start::water_fractions(case, &mesh));
-        let state =
+        let surface = Surface::new(
+            &mesh,
+            earlier
+                .as_ref()
+                .map_or_else(|| start::water_fractions(case, &mesh), |fields| fields.fraction.clone()),
+        );
+        let mut state =
             State::new(&grid, (case.water, if has_surface { case.air } else { case.water }), |point| {
                 case.initial.velocity.at(point, 0.0)
             });
+        if let Some(fields) = &earlier {
+            fields.set_velocity(&mut state);
+        }
         let mut hydrostatics = Hydrostatics::new(case, &grid);
         hydrostatics.update(&mesh, &surface);
         let wetted = |face: usize| hydrostatics.wetted(&mesh, &surface.fraction, mesh.sides(face).0, face);
@@ -90,6 +101,10 @@ impl Flow {
         flow.update_boundaries();
         flow.start();
         flow.turbulence = turbulence::model(case, &flow.grid, &flow.boundaries, &mut flow.state);
+        if let (Some(model), Some(eddies)) = (&mut flow.turbulence, earlier.and_then(|fields| fields.eddies))
+        {
+            model.start_from(&eddies, &flow.grid, &flow.boundaries, &mut flow.state);
+        }
         Ok(flow)
     }
 

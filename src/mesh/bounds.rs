@@ -26,6 +26,12 @@ impl Bounds {
         0.5 * (self.min + self.max)
     }
 
+    /// Whether the boxes overlap or touch.
+    #[inline]
+    pub fn meets(self, other: Self) -> bool {
+        self.min.cmple(other.max).all() && other.min.cmple(self.max).all()
+    }
+
     pub fn describe(self, dimension: usize) -> String {
         format!("between {} and {}", describe_point(self.min, dimension), describe_point(self.max, dimension))
     }

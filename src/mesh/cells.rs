@@ -61,7 +61,7 @@ impl Cells {
         Ok(cells)
     }
 
-    fn push(&mut self, corners: &[u32], tag: i64) -> Result<(), Refusal> {
+    pub fn push(&mut self, corners: &[u32], tag: i64) -> Result<(), Refusal> {
         let shape = Shape::with_corners(self.dimension, corners.len());
         let volume = geometry::signed_volume(&self.nodes, shape, corners);
         if volume < 0.0 {

@@ -21,6 +21,10 @@ pub struct Source {
 }
 
 impl Source {
+    pub fn is_script(&self) -> bool {
+        self.file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("geo"))
+    }
+
     /// Whether the name is that of a mesh or a geometry. Gmsh also writes `.msh2` and `.msh41`.
     pub fn is_named_by(file: &Path) -> bool {
         let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
@@ -49,9 +53,14 @@ pub(super) struct Findings {
 ///
 /// Each inner face of a group in `thin_walls` becomes two boundary faces. Other names there are ignored.
 pub fn load(source: &Source, thin_walls: &[&str]) -> Result<Loaded> {
+    load_coarser(source, thin_walls, 1)
+}
+
+/// As [`load`], with the cell sizes of a `.geo` multiplied by `coarsening`.
+pub fn load_coarser(source: &Source, thin_walls: &[&str], coarsening: u32) -> Result<Loaded> {
     let file = &source.file;
-    let bytes = if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("geo")) {
-        gmsh::mesh(file, &source.parameters)?
+    let bytes = if source.is_script() {
+        gmsh::mesh(file, &source.parameters, coarsening)?
     } else if let Some((name, _)) = source.parameters.first() {
         let fault = format!("the parameter `{name}` cannot change a finished mesh");
         return Err(Error::input(file, format!("{fault}. Give the .geo file, or remove `parameters`")));

@@ -8,9 +8,13 @@ use glam::DVec3;
 const TOLERANCE: f64 = 1e-6;
 
 impl Mesh {
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of(self.nodes.iter().copied())
+    }
+
     /// The lowest and highest corners of the bounding box.
     pub fn extent(&self) -> (DVec3, DVec3) {
-        let Bounds { min, max } = Bounds::of(self.nodes.iter().copied());
+        let Bounds { min, max } = self.bounds();
         (min, max)
     }
 
@@ -31,7 +35,7 @@ impl Mesh {
         depths.filter(|found| found.1 >= -TOLERANCE).max_by(|a, b| a.1.total_cmp(&b.1)).map(|found| found.0)
     }
 
-    pub(super) fn cell_bounds(&self, cell: usize) -> Bounds {
+    pub fn cell_bounds(&self, cell: usize) -> Bounds {
         Bounds::of_nodes(&self.nodes, &self.cell_nodes[cell])
     }
 

@@ -19,12 +19,14 @@ mod msh;
 mod neighbours;
 mod order;
 mod quality;
+mod rebuild;
 mod report;
 mod shape;
 #[cfg(test)]
 mod tests;
 
-pub use load::{Loaded, Source, load};
+pub use bounds::Bounds;
+pub use load::{Loaded, Source, load, load_coarser};
 pub use report::Report;
 
 use crate::table::Table;

@@ -38,6 +38,8 @@ pub struct Summary {
     /// When the window began over which a settled run's figures are means.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub averaged_from: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub coarse_start: Option<CoarseStart>,
     max_speed: f64,
     pub water: Water,
     water_fraction: Extremes,
@@ -47,6 +49,14 @@ pub struct Summary {
     pressure_iterations: usize,
     stage_seconds: Named<f64>,
     pub warnings: Vec<String>,
+}
+
+/// The run on a coarser mesh from which this one started.
+#[derive(Serialize)]
+pub struct CoarseStart {
+    pub cells: usize,
+    pub steps: usize,
+    pub time: f64,
 }
 
 #[derive(Serialize)]
@@ -127,6 +137,7 @@ impl Summary {
             time: flow.time,
             wall_seconds: flow.stopwatch.total(),
             averaged_from: None,
+            coarse_start: None,
             max_speed: monitors.max_speed,
             water: Water {
                 initial: budget.initial,

@@ -20,7 +20,7 @@ const ENCODING: EncodingInfo = EncodingInfo {
 };
 
 /// VTK's type for a shape, and for each of its corners the corner in Gmsh's order.
-fn vtk_cell(shape: Shape) -> (CellType, &'static [usize]) {
+pub fn vtk_cell(shape: Shape) -> (CellType, &'static [usize]) {
     match shape {
         Shape::Triangle => (CellType::Triangle, &[0, 1, 2]),
         Shape::Quadrilateral => (CellType::Quad, &[0, 1, 2, 3]),

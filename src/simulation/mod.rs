@@ -1,14 +1,15 @@
 //! The time loop.
 
 mod clock;
+mod coarse;
 mod health;
 mod settling;
 
 use crate::case::{Case, End};
 use crate::error::Result;
-use crate::flow::Flow;
+use crate::flow::{Fields, Flow};
 use crate::mesh::Mesh;
-use crate::output::{Folder, History, Monitors, Series, Snapshot, Status, Summary};
+use crate::output::{CoarseStart, Folder, History, Monitors, Series, Snapshot, Status, Summary};
 use crate::stopwatch::{Stage, Stopwatch};
 use clock::Clock;
 use health::{Health, Verdict};
@@ -28,11 +29,14 @@ pub struct Progress {
     pub steps: usize,
     /// In a steady run, the drift that is left, in tolerances.
     pub drift: Option<f64>,
+    /// Whether this is the run on a coarser mesh that comes before the real one.
+    pub is_coarse: bool,
 }
 
 /// Whoever is waiting for the run.
 pub trait Observer {
     fn progress(&mut self, progress: &Progress);
+    fn announce(&mut self, news: &str);
     fn warn(&mut self, warning: &str);
     fn wants_to_stop(&self) -> bool;
 }
@@ -48,12 +52,19 @@ pub struct Simulation {
     limits: (f64, usize),
     steps: usize,
     warnings: Vec<String>,
+    coarse_start: Option<CoarseStart>,
 }
 
 impl Simulation {
     /// `stopwatch` has run since the command began, and `warnings` are those given so far.
-    pub fn new(case: Case, mesh: Mesh, stopwatch: Stopwatch, warnings: Vec<String>) -> Result<Self> {
-        let mut flow = Flow::new(&case, Arc::new(mesh))?;
+    pub fn new(
+        case: Case,
+        mesh: Arc<Mesh>,
+        earlier: Option<Fields>,
+        stopwatch: Stopwatch,
+        warnings: Vec<String>,
+    ) -> Result<Self> {
+        let mut flow = Flow::new(&case, mesh, earlier)?;
         let monitors = Monitors::new(&case, &flow)?;
         let time_scale = settling::time_scale(&case, &flow);
         let clock = Clock::new(&case, &flow, time_scale);
@@ -78,6 +89,7 @@ impl Simulation {
             limits,
             steps: 0,
             warnings,
+            coarse_start: None,
         })
     }
 
@@ -149,7 +161,7 @@ impl Simulation {
         }
         self.monitors.read(&self.flow, step);
         let drift = self.settling.as_ref().and_then(|settling| settling.worst).map(|(_, drift)| drift);
-        observer.progress(&Progress { time, step, steps: self.steps, drift });
+        observer.progress(&Progress { time, step, steps: self.steps, drift, is_coarse: false });
         if let Some(settling) = &mut self.settling {
             self.monitors.read_forces(&self.flow);
             if settling.record(time, step, &self.monitors.reading) {
@@ -177,6 +189,7 @@ impl Simulation {
         let reading = mean.as_ref().unwrap_or(&self.monitors.reading);
         let mut summary = Summary::new(status, self.steps, (&self.case, &self.flow), &self.monitors, reading);
         summary.averaged_from = settled.map(|settling| time - settling.window(time));
+        summary.coarse_start = self.coarse_start.take();
         summary.warnings = std::mem::take(&mut self.warnings);
         summary
     }

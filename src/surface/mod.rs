@@ -12,4 +12,4 @@ mod tests;
 pub use advection::{MOST_SUBSTEPS, Surface};
 pub use face_cut::FaceHeights;
 pub use filling::{Body, HalfSpace, fill};
-pub use solid::Solids;
+pub use solid::{Solid, Solids};

@@ -8,13 +8,16 @@ mod wall_law;
 
 use crate::boundary::Boundaries;
 use crate::case::{Case, TurbulenceModel};
-use crate::flow::State;
+use crate::flow::{Eddies, State};
 use crate::fv::Grid;
 use two_equation::TwoEquation;
 
 pub trait Model: Send + Sync {
     /// Takes one step, and updates the eddy viscosity and wall friction in `state`.
     fn advance(&mut self, grid: &Grid, boundaries: &Boundaries, state: &mut State, step: f64);
+
+    /// Replaces the model's fields with those of an earlier flow.
+    fn start_from(&mut self, eddies: &Eddies, grid: &Grid, boundaries: &Boundaries, state: &mut State);
 
     /// The model's own fields, by their names in the results.
     fn fields(&self) -> Vec<(&'static str, &[f32])>;

@@ -10,7 +10,7 @@ use super::wall_distance::{Wedged, wall_distances, wedged_cells};
 use super::wall_law::NearWall;
 use crate::boundary::{Boundaries, Condition};
 use crate::case::{Case, SurfaceModel};
-use crate::flow::{State, WallLayer};
+use crate::flow::{Eddies, State, WallLayer};
 use crate::fv::{Grid, Slope, Source, Transport};
 use crate::parallel;
 use glam::Vec3A;
@@ -282,6 +282,13 @@ impl<C: Closure> Model for TwoEquation<C> {
             |cell| terms[cell].k_diffusivity,
             k_source,
         );
+        self.update_viscosity(grid, boundaries, state);
+    }
+
+    fn start_from(&mut self, eddies: &Eddies, grid: &Grid, boundaries: &Boundaries, state: &mut State) {
+        for (cell, &k) in eddies.k.iter().enumerate() {
+            (self.k[cell], self.scale[cell]) = (k, eddies.scale_as(C::SCALE_NAME, cell));
+        }
         self.update_viscosity(grid, boundaries, state);
     }
 

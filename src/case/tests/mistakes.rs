@@ -89,7 +89,6 @@ fn planned_features_are_named_as_such() {
         "boundaries.xmin.discharge=flood.csv",
         "boundaries.xmax.share=0.5",
         "boundaries.ymin.manning=0.012",
-        "initial.from=results",
         "numerics.coupling=simplec",
         "numerics.interface=implicit",
         "output.average_from=1",

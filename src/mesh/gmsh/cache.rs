@@ -13,7 +13,7 @@ pub struct Entry {
 }
 
 impl Entry {
-    pub fn new(geo: &Path, fingerprint: u64, parameters: &[(String, f64)]) -> Self {
+    pub fn new(geo: &Path, fingerprint: impl Hash, parameters: &[(String, f64)]) -> Self {
         let mut settings: Vec<_> = parameters.iter().map(|(name, value)| (name, value.to_bits())).collect();
         settings.sort_unstable();
         let mut hasher = DefaultHasher::new();

@@ -28,12 +28,18 @@ static GMSH: Mutex<bool> = Mutex::new(false);
 /// unable to read the next file.
 const PREAMBLE: &str = "Delete Options; General.Terminal = 0; General.AbortOnError = 1; Mesh.Binary = 1;\n";
 
-pub fn run(geo: &Path, parameters: &[(String, f64)], output: &Path) -> Result<Outcome> {
+pub fn run(
+    geo: &Path,
+    parameters: &[(String, f64)],
+    postscript: Option<&str>,
+    output: &Path,
+) -> Result<Outcome> {
     // Numbers given as arguments would outlive this mesh, so a script sets them and includes the .geo.
     let opener = output.with_extension("geo");
     let numbers: String = parameters.iter().map(|(name, value)| format!("{name} = {value:e};\n")).collect();
     let absolute = std::path::absolute(geo).map_err(|error| Error::input(geo, error))?;
-    let text = format!("{PREAMBLE}{numbers}Include \"{}\";\n", absolute.display());
+    let text =
+        format!("{PREAMBLE}{numbers}Include \"{}\";\n{}", absolute.display(), postscript.unwrap_or_default());
     let (script, mesh) = (c_path(&opener)?, c_path(output)?);
     std::fs::write(&opener, text).map_err(Error::writing(&opener))?;
     let outcome = generate(&script, &mesh);

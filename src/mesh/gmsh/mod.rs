@@ -27,20 +27,23 @@ struct Outcome {
     failure: Option<String>,
 }
 
-/// The contents of the MSH file that Gmsh makes from `geo`.
-pub fn mesh(geo: &Path, parameters: &[(String, f64)]) -> Result<Vec<u8>> {
+/// The contents of the MSH file that Gmsh makes from `geo`, with cell sizes times `coarsening`.
+pub fn mesh(geo: &Path, parameters: &[(String, f64)], coarsening: u32) -> Result<Vec<u8>> {
     let script = Script::read(geo)?;
     for (name, value) in parameters {
         script.check_parameter(name, *value).map_err(|refusal| Error::input(geo, refusal))?;
     }
-    let entry = Entry::new(geo, script.fingerprint, parameters);
+    // Read after the script, so as to multiply whatever factor it sets itself.
+    let postscript = (coarsening > 1)
+        .then(|| format!("Mesh.MeshSizeFactor *= {coarsening};\nMesh.FlexibleTransfinite = 1;\n"));
+    let entry = Entry::new(geo, (script.fingerprint, &postscript), parameters);
     if script.is_fully_known
         && let Some(bytes) = entry.read()
     {
         return Ok(bytes);
     }
     let draft = entry.draft()?;
-    let Outcome { log, failure } = run(geo, parameters, draft.path())?;
+    let Outcome { log, failure } = run(geo, parameters, postscript.as_deref(), draft.path())?;
     // Gmsh can report success, and write a file, after an error.
     let errors = errors(&log);
     if !errors.is_empty() {

@@ -8,11 +8,21 @@ use std::process::{Command, Stdio};
 /// PyPI's Gmsh is a batch file on Windows, which is not found without its extension.
 const PROGRAMS: &[&str] = if cfg!(windows) { &["gmsh", "gmsh.bat"] } else { &["gmsh"] };
 
-pub fn run(geo: &Path, parameters: &[(String, f64)], output: &Path) -> Result<Outcome> {
+pub fn run(
+    geo: &Path,
+    parameters: &[(String, f64)],
+    postscript: Option<&str>,
+    output: &Path,
+) -> Result<Outcome> {
+    let second_script = output.with_extension("geo");
+    if let Some(text) = postscript {
+        std::fs::write(&second_script, text).map_err(Error::writing(&second_script))?;
+    }
     let start = |program: &str| {
         let mut command = Command::new(program);
         // The leading dot keeps a name that starts with a dash from being read as an option.
         command.arg(Path::new(".").join(geo));
+        command.args(postscript.map(|_| Path::new(".").join(&second_script)));
         for (name, value) in parameters {
             command.args(["-setnumber", name, &value.to_string()]);
         }
@@ -21,6 +31,9 @@ pub fn run(geo: &Path, parameters: &[(String, f64)], output: &Path) -> Result<Ou
         command.stdin(Stdio::null()).output()
     };
     let started = PROGRAMS[1..].iter().fold(start(PROGRAMS[0]), |first, next| first.or_else(|_| start(next)));
+    if postscript.is_some() {
+        let _ = std::fs::remove_file(&second_script);
+    }
     let finished = started.map_err(|error| {
         Error::input(
             geo,

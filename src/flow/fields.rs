@@ -1,0 +1,67 @@
+//! The cell values that a run can start from, and how they pass out of one flow and into another.
+
+use super::{Flow, State};
+use glam::DVec3;
+
+/// C_μ in ε = C_μ k ω.
+const C_MU: f32 = 0.09;
+
+/// One value a cell in each.
+pub struct Fields {
+    pub fraction: Vec<f64>,
+    pub velocity: Vec<DVec3>,
+    pub eddies: Option<Eddies>,
+}
+
+/// The fields of a two-equation model.
+pub struct Eddies {
+    pub k: Vec<f32>,
+    pub scale: Vec<f32>,
+    pub kind: Scale,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scale {
+    Epsilon,
+    Omega,
+}
+
+impl Eddies {
+    /// Takes them from a set of fields, by their names in the results.
+    pub fn among(field: impl Fn(&str) -> Option<Vec<f32>>) -> Option<Self> {
+        let kinds = [("epsilon", Scale::Epsilon), ("omega", Scale::Omega)];
+        let (scale, kind) = kinds.into_iter().find_map(|(name, kind)| Some((field(name)?, kind)))?;
+        Some(Self { k: field("k")?, scale, kind })
+    }
+
+    /// The scale as the field `name`, converted if it is of the other kind.
+    pub fn scale_as(&self, name: &str, cell: usize) -> f32 {
+        let (k, scale) = (self.k[cell], self.scale[cell]);
+        match (self.kind, name) {
+            (Scale::Omega, "epsilon") => C_MU * k * scale,
+            (Scale::Epsilon, "omega") => scale / (C_MU * k),
+            _ => scale,
+        }
+    }
+}
+
+impl Fields {
+    pub fn of(flow: &Flow) -> Self {
+        let cells = flow.grid.mesh.cells();
+        let own: Vec<_> = flow.turbulence.iter().flat_map(|model| model.fields()).collect();
+        Self {
+            fraction: flow.surface.fraction[..cells].to_vec(),
+            velocity: flow.state.precise_velocity.clone(),
+            eddies: Eddies::among(|name| Some(own.iter().find(|field| field.0 == name)?.1[..cells].to_vec())),
+        }
+    }
+
+    pub(super) fn set_velocity(&self, state: &mut State) {
+        state.precise_velocity.copy_from_slice(&self.velocity);
+        state
+            .velocity
+            .iter_mut()
+            .zip(&self.velocity)
+            .for_each(|(slot, velocity)| *slot = velocity.as_vec3a());
+    }
+}

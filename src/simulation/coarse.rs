@@ -1,0 +1,128 @@
+//! Starts a steady run from the answer on a coarser mesh, where filling and sloshing cost far less.
+
+use super::{Observer, Progress, Simulation};
+use crate::case::{Draft, End};
+use crate::error::{Error, Result};
+use crate::flow::Fields;
+use crate::mesh;
+use crate::output::{CoarseStart, Status};
+use crate::stopwatch::Stopwatch;
+use crate::transfer;
+
+/// A mesh with more cells than this is worth a coarse start.
+const FEWEST_CELLS: usize = 4_000;
+/// A coarse mesh with more than this gets one of its own.
+const FEWEST_CELLS_TO_RECUR: usize = 30_000;
+/// A coarse mesh must have less than this share of the cells.
+const MOST_CELL_SHARE: f64 = 0.6;
+/// The coarse answer is off by about a percent anyway, so it may drift this many times more.
+const TOLERANCE_SLACK: f64 = 3.0;
+/// The share of the default `max_time` that a coarse run may take.
+const TIME_SHARE: f64 = 0.25;
+
+/// Passes on progress and Ctrl-C, but no warnings about a mesh that the user never sees.
+struct Backstage<'a>(&'a mut dyn Observer);
+
+impl Observer for Backstage<'_> {
+    fn progress(&mut self, progress: &Progress) {
+        self.0.progress(&Progress { is_coarse: true, ..*progress });
+    }
+
+    fn announce(&mut self, news: &str) {
+        self.0.announce(news);
+    }
+
+    fn warn(&mut self, _: &str) {}
+
+    fn wants_to_stop(&self) -> bool {
+        self.0.wants_to_stop()
+    }
+}
+
+impl Simulation {
+    /// The same run, started from a coarse answer if the case allows it and that is worth while.
+    pub fn with_coarse_start(self, draft: &Draft, observer: &mut dyn Observer) -> Result<Self> {
+        if self.case.numerics.coarse_start && self.flow.grid.mesh.cells() > FEWEST_CELLS {
+            self.started_from_mesh(2, draft, observer)
+        } else {
+            Ok(self)
+        }
+    }
+
+    /// `coarsening` multiplies the cell sizes of the case's `.geo`.
+    fn started_from_mesh(
+        mut self,
+        coarsening: u32,
+        draft: &Draft,
+        observer: &mut dyn Observer,
+    ) -> Result<Self> {
+        let (fields, record, warnings) = match self.solve_coarse(coarsening, draft, &mut Backstage(observer))
+        {
+            Ok(answer) => answer,
+            Err(reason) => {
+                let warning = format!(
+                    "no coarse start, so the run begins from `initial` (`numerics.coarse_start: false` skips \
+                     the attempt). On the coarse mesh: {reason}"
+                );
+                observer.warn(&warning);
+                self.warnings.push(warning);
+                return Ok(self);
+            }
+        };
+        for warning in warnings.iter().map(|warning| format!("coarse start: {warning}")) {
+            observer.warn(&warning);
+            self.warnings.push(warning);
+        }
+        let (mesh, stopwatch) = (self.flow.grid.mesh.clone(), std::mem::take(&mut self.flow.stopwatch));
+        observer.announce(&format!(
+            "the coarse start took {} steps to t = {:.3} s; going on with {} cells from t = 0",
+            record.steps,
+            record.time,
+            mesh.cells()
+        ));
+        // Two flows on a large mesh might not fit in memory.
+        drop(self.flow);
+        let restarted = Self::new(self.case, mesh, Some(fields), stopwatch, self.warnings)?;
+        Ok(Self { coarse_start: Some(record), ..restarted })
+    }
+
+    /// The coarse answer on this run's mesh, what it took, and warnings from the mapping.
+    fn solve_coarse(
+        &self,
+        coarsening: u32,
+        draft: &Draft,
+        observer: &mut dyn Observer,
+    ) -> Result<(Fields, CoarseStart, Vec<String>)> {
+        let loaded = mesh::load_coarser(&draft.mesh_source(), &draft.wall_names(), coarsening)?;
+        let (fine, cells) = (&self.flow.grid.mesh, loaded.mesh.cells());
+        if let Some(problem) = loaded.problems.first() {
+            return Err(Error::Other(problem.clone()));
+        } else if cells as f64 > MOST_CELL_SHARE * fine.cells() as f64 {
+            return Err(Error::Other(format!("Gmsh still makes {cells} cells, against {}", fine.cells())));
+        }
+        let (mut case, _) = draft.resolve(&loaded)?;
+        if let End::Steady { tolerance, max_time, .. } = &mut case.time.end {
+            *tolerance *= TOLERANCE_SLACK;
+            max_time.get_or_insert(TIME_SHARE * self.limits.0);
+        }
+        let mut coarse = Self::new(case, loaded.mesh.into(), None, Stopwatch::default(), Vec::new())?;
+        if cells > FEWEST_CELLS_TO_RECUR {
+            coarse = coarse.started_from_mesh(2 * coarsening, draft, observer)?;
+        }
+        observer.announce(&format!("coarse start: solving first on {cells} cells"));
+        // A run that is cut short has still done some of the filling.
+        loop {
+            match coarse.step(observer)? {
+                None => {}
+                Some(Status::Diverged) => {
+                    return Err(Error::Other(coarse.warnings.pop().unwrap_or_default()));
+                }
+                Some(_) => break,
+            }
+        }
+        let (fields, warnings) =
+            transfer::map(&self.case, &coarse.flow.grid.mesh, Fields::of(&coarse.flow), fine)
+                .map_err(Error::Other)?;
+        Ok((fields, CoarseStart { cells, steps: coarse.steps, time: coarse.flow.time }, warnings))
+    }
+}
