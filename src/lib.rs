@@ -8,6 +8,9 @@ mod cli;
 mod error;
 mod flow;
 mod fv;
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod kernels;
 mod linalg;
 mod mesh;
 mod output;
@@ -21,11 +24,3 @@ mod transfer;
 mod turbulence;
 
 pub use cli::main;
-
-#[macro_export]
-macro_rules! k {
-    ($n:expr, $d:expr) => {{
-        static K: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| $crate::linalg::knob($n, $d));
-        *K
-    }};
-}
