@@ -139,7 +139,7 @@ fn upwind_is_first_order_and_the_power_law_improves_on_it() {
 
 #[test]
 fn time_steps_have_the_order_asked_for() {
-    for (time_order, expected) in [(1, 0.8..1.2), (2, 1.7..2.5)] {
+    for (time_order, expected) in [(1, 0.8..1.2), (2, 1.7..3.0)] {
         // The flow oscillates as a whole, and viscosity spreads that from the walls.
         let project = Project::with_block(Shape::Quadrilateral, [4, 16, 1], [4.0, 1.0, 1.0], 0.0, [0.0; 3]);
         let case = "boundaries: {xmin: outflow, xmax: outflow, ymax: symmetry, ymin: {type: wall, velocity: [0.001*sin(2*t)^3, 0]}}

@@ -71,7 +71,7 @@ impl Forcing<'_> {
 
             let mut density = far.density + weight * (near.density - far.density);
             let mut hydrostatic =
-                columns[owner].to_height(heights[index]) - columns[neighbour].to_height(heights[index]);
+                columns[owner].pressure_at(heights[index]) - columns[neighbour].pressure_at(heights[index]);
             if hydrostatic.is_nan() {
                 let wetted;
                 (hydrostatic, wetted) = self.hydrostatics.across(mesh, range.start + index);

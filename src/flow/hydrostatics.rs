@@ -26,7 +26,7 @@ pub struct Column {
 
 impl Column {
     #[inline(always)]
-    pub fn to_height(&self, height: f64) -> f64 {
+    pub fn pressure_at(&self, height: f64) -> f64 {
         self.weight * (self.height - height)
     }
 }
@@ -121,7 +121,7 @@ impl Hydrostatics {
     fn carry(&self, cell: usize, face: usize, heights: &FaceHeights, base: usize) -> (f64, f64) {
         let level = self.levels[cell];
         if level.is_nan() {
-            return (self.columns[cell].to_height(self.face_heights[face]), 0.0);
+            return (self.columns[cell].pressure_at(self.face_heights[face]), 0.0);
         }
         let (depth, wetted) =
             heights.depth_and_wetted(level + (self.columns[cell].height - self.columns[base].height));
@@ -142,7 +142,7 @@ impl Hydrostatics {
     /// The mean pressure on a face of `cell`, less the pressure at its centroid.
     pub fn to_face(&self, mesh: &Mesh, cell: usize, face: usize) -> f64 {
         if self.levels[cell].is_nan() {
-            return self.columns[cell].to_height(self.face_heights[face]);
+            return self.columns[cell].pressure_at(self.face_heights[face]);
         }
         self.carry(cell, face, &FaceHeights::new(mesh, face, mesh.centres[cell], self.up), cell).0
     }
