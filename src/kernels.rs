@@ -49,7 +49,7 @@ fn cells_and_links(grid: &Grid) -> (usize, usize) {
 
 fn velocity_gradient(Flow { grid, state, .. }: &Flow, measure: Measure) {
     let (cells, links) = cells_and_links(grid);
-    let bytes = links * (size_of::<Link>() + size_of::<Vec3A>())
+    let bytes = links * (size_of::<Link>() + size_of::<[f32; 3]>())
         + cells * (size_of::<u32>() + size_of::<Vec3A>() + size_of::<Mixture>() + size_of::<Slope<Vec3A>>());
     let mut slopes = vec![Slope::default(); cells];
     measure("velocity gradient", Work::Bytes(bytes), &mut || {

@@ -33,14 +33,14 @@ impl Discharge {
 
 impl Rule for Discharge {
     fn apply(&mut self, context: &Context, faces: Range<usize>, conditions: &mut [Condition]) {
-        let areas = &context.grid.mesh.face_areas;
+        let mesh = &context.grid.mesh;
         if let Some(lowest) = self.lowest {
-            let wet = faces.clone().map(|face| areas[face].length() * (context.wetted)(face)).sum();
+            let wet = faces.clone().map(|face| mesh.face_area(face).length() * (context.wetted)(face)).sum();
             self.level = self.section.level_for(wet).max(lowest);
         }
         let speed = self.discharge / self.section.area(self.level).max(f64::MIN_POSITIVE);
         for ((face, condition), (area, wetted)) in faces.zip(conditions).zip(self.section.faces(self.level)) {
-            *condition = partly_wet(-speed / area * areas[face], -speed * area, wetted);
+            *condition = partly_wet(-speed / area * mesh.face_area(face), -speed * area, wetted);
         }
     }
 
@@ -72,10 +72,10 @@ impl Rule for Velocity {
         let at = |point| self.velocity.at(point, context.time);
         for ((face, condition), (_, wetted)) in faces.zip(conditions).zip(self.section.faces(self.level)) {
             // Halfway to the corners of a triangle, and 1/√3 of the way otherwise, is Gauss's rule.
-            let (nodes, centre) = (&mesh.face_nodes[face], mesh.face_centres[face]);
+            let (nodes, centre) = (&mesh.face_nodes[face], mesh.face_centre(face));
             let reach = if nodes.len() == 3 { 0.5 } else { 3f64.sqrt().recip() };
             let samples = nodes.iter().map(|&node| at(centre.lerp(mesh.nodes[node as usize], reach)));
-            let flux = samples.sum::<glam::DVec3>().dot(mesh.face_areas[face]) / nodes.len() as f64;
+            let flux = samples.sum::<glam::DVec3>().dot(mesh.face_area(face)) / nodes.len() as f64;
             *condition = partly_wet(at(context.foot(face)), flux, wetted);
         }
     }

@@ -31,7 +31,7 @@ impl Section {
             (from.midpoint(to).dot(up), if mesh.dimension == 2 { 1.0 } else { from.distance(to) })
         });
         let faces: Vec<_> = faces
-            .map(|face| (FaceHeights::new(mesh, face, DVec3::ZERO, up), mesh.face_areas[face].length()))
+            .map(|face| (FaceHeights::new(mesh, face, DVec3::ZERO, up), mesh.face_area(face).length()))
             .collect();
         let ranges = faces.iter().map(|(heights, _)| heights.range());
         let (bottom, top) =

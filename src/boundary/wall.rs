@@ -21,7 +21,7 @@ impl Rule for Wall {
             let velocity = self
                 .velocity
                 .at(context.foot(face), context.time)
-                .reject_from(context.grid.mesh.face_areas[face]);
+                .reject_from(context.grid.mesh.face_area(face));
             *condition = Condition::Wall { velocity: velocity.as_vec3a(), roughness: self.roughness };
         }
     }

@@ -51,16 +51,17 @@ impl Site<'_> {
     /// On each face, the velocity at the start and the outward normal.
     fn on_faces(&self, velocity: &VectorFormula) -> impl Iterator<Item = (DVec3, DVec3)> {
         self.patch.into_iter().flat_map(move |(mesh, patch)| {
-            patch.faces.clone().map(move |face| {
-                (velocity.at(mesh.face_centres[face], 0.0), mesh.face_areas[face].normalize())
-            })
+            patch
+                .faces
+                .clone()
+                .map(move |face| (velocity.at(mesh.face_centre(face), 0.0), mesh.face_area(face).normalize()))
         })
     }
 
     fn velocity(&self, entry: &Entry) -> Result<VectorFormula> {
         let velocity = entry.vector_formula(&[self.setting.coordinates(), &["t"]].concat())?;
         if let Some((mesh, patch)) = self.patch {
-            let centres = &mesh.face_centres[patch.faces.clone()];
+            let centres = &patch.faces.clone().map(|face| mesh.face_centre(face)).collect::<Vec<_>>();
             check_finite(entry, mesh, centres, |point| velocity.at(point, 0.0).is_finite())?;
         }
         Ok(velocity)
@@ -103,7 +104,7 @@ impl Site<'_> {
             let span =
                 self.setting.elevations(mesh.face_nodes[face].iter().map(|&node| mesh.nodes[node as usize]));
             let wetted = ((level - span.low) / (span.high - span.low).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-            area += wetted * mesh.face_areas[face].length();
+            area += wetted * mesh.face_area(face).length();
             (wettest, bed, is_full) = (wettest.max(wetted), bed.min(span.low), is_full && wetted == 1.0);
         }
         let froude = discharge / area / (self.setting.gravity.length() * (level - bed)).sqrt();

@@ -30,7 +30,17 @@ pub struct Options {
     quiet: bool,
 }
 
+/// Left alone, glibc keeps what setting up has freed: 8% of the peak memory at a million cells.
+fn return_freed_arrays_to_the_system() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: this only sets a number in the allocator, and no other thread has started.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
+    }
+}
+
 pub fn run(options: &Options) -> Result<u8> {
+    return_freed_arrays_to_the_system();
     let threads = rayon::ThreadPoolBuilder::new().num_threads(options.threads.map_or(0, usize::from));
     // Inside the pool, a loop starts without waking another thread.
     threads

@@ -5,14 +5,14 @@
 
 use crate::fv::{Grid, moment};
 use crate::parallel::{self, Rows};
-use glam::{DVec3, Vec3A};
+use glam::{DVec3, Vec3};
 
 /// The most that the lagged correction may amplify an error in one step.
 const GREATEST_GAIN: f64 = 1.0;
 
 pub struct FaceFit {
     /// One a link; empty where the gradient's weights are the same.
-    weights: Vec<Vec3A>,
+    weights: Vec<Vec3>,
     /// The share of its non-orthogonal correction that a cell may take: 1, except in slivers.
     pub trust: Vec<f32>,
 }
@@ -23,7 +23,7 @@ impl FaceFit {
         if !grid.needs_corrections() {
             return Self { weights: Vec::new(), trust: Vec::new() };
         }
-        let (mut weights, mut trust) = (vec![Vec3A::ZERO; mesh.links.items().len()], vec![0.0; mesh.cells()]);
+        let (mut weights, mut trust) = (vec![Vec3::ZERO; mesh.links.items().len()], vec![0.0; mesh.cells()]);
         let outputs = (Rows::new(mesh.links.starts(), &mut weights), &mut trust[..]);
 
         parallel::each(mesh.cells(), outputs, |cell, (weights, trust)| {
@@ -39,7 +39,7 @@ impl FaceFit {
             });
             let spans = faces.clone().map(|(span, _, share, conductance)| (span * share * conductance, span));
             let inverse = moment(mesh.dimension, mesh.volumes[cell], spans.clone()).inverse();
-            weights.iter_mut().zip(spans).for_each(|(weight, (raw, _))| *weight = (inverse * raw).as_vec3a());
+            weights.iter_mut().zip(spans).for_each(|(weight, (raw, _))| *weight = (inverse * raw).as_vec3());
 
             // By Cauchy-Schwarz, the gain squared is at most this matrix's largest eigenvalue.
             let oblique = faces.map(|(_, area, share, conductance)| (area * share / conductance, area));
@@ -52,7 +52,7 @@ impl FaceFit {
     }
 
     /// A cell's acceleration is Σ weight (acceleration · span) over its links.
-    pub fn weights<'a>(&'a self, grid: &'a Grid) -> &'a [Vec3A] {
+    pub fn weights<'a>(&'a self, grid: &'a Grid) -> &'a [Vec3] {
         if self.weights.is_empty() { &grid.gradient_weights } else { &self.weights }
     }
 }

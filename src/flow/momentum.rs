@@ -108,6 +108,7 @@ impl Momentum {
         let (mesh, step, second_order) = (&*grid.mesh, step as f32, self.second_order);
         let (cells, face_terms, velocity, mixture) =
             (mesh.cells(), &self.face_terms[..], &state.velocity[..], &state.mixture[..]);
+        let flows = &state.faces[..face_terms.len()];
         let outputs = (&mut self.rhs[..], &mut self.timings[..], &mut self.change[..]);
         matrix.assemble(&grid.pattern, outputs, |cell, couplings, (rhs, timing, change)| {
             let (own, fluid, volume) = (velocity[cell], mixture[cell], grid.volumes[cell]);
@@ -115,7 +116,7 @@ impl Momentum {
             let (mut convection, mut diffusion, mut to_boundary) = (0.0, 0.0, 0.0);
             for ((link, weight), coupling) in grid.weighted_links(cell).zip(couplings) {
                 let (terms, sign) = (&face_terms[link.face()], link.sign());
-                let inflow = (-sign * terms.mass_flux).most(0.0);
+                let inflow = (-sign * flows[link.face()].mass_flux).most(0.0);
                 (convection, diffusion, *coupling) =
                     (convection + inflow, diffusion + terms.diffusion(), inflow + terms.diffusion());
                 force += (velocity[link.other()] - own) * inflow + terms.force() * sign;

@@ -9,10 +9,11 @@ use std::ops::Range;
 
 #[derive(Clone, Copy, Default)]
 pub struct FaceTerms {
-    force_and_diffusion: Vec4,
+    /// Unaligned, to save space.
+    force_and_diffusion: [f32; 4],
     /// The neighbour's viscosity less the owner's, but no more than twice the smaller.
     pub viscosity_jump: f32,
-    pub mass_flux: f32,
+
     /// What the face's flux has beyond the interpolated velocity: skewness, and its own memory.
     pub flux_offset: f32,
 }
@@ -21,13 +22,13 @@ impl FaceTerms {
     /// On the owner, and reversed on the neighbour: diffusion, and convection beyond upwind.
     #[inline(always)]
     pub fn force(&self) -> Vec3A {
-        Vec3A::from_vec4(self.force_and_diffusion)
+        Vec3A::from_vec4(Vec4::from(self.force_and_diffusion))
     }
 
     /// The implicit coefficient.
     #[inline(always)]
     pub fn diffusion(&self) -> f32 {
-        self.force_and_diffusion.w
+        self.force_and_diffusion[3]
     }
 }
 
@@ -96,9 +97,9 @@ pub fn interior<const CORRECTED: bool>(
         let remembered = (skew - (velocity[owner] + jump * share + skew) * kept).dot(face.area());
         let (thinner, thicker) = (near.total_viscosity(), far.total_viscosity());
         terms[index] = FaceTerms {
-            force_and_diffusion: force.extend(diffusion),
+            force_and_diffusion: force.extend(diffusion).into(),
             viscosity_jump: (thicker - thinner).least(2.0 * thinner).most(-2.0 * thicker),
-            mass_flux: flow.mass_flux,
+
             flux_offset: remembered + kept * fluxes[index] as f32,
         };
     }
@@ -144,5 +145,5 @@ pub fn boundary(
             (-beyond_upwind(skew()) * mass_flux.most(0.0), 0.0)
         }
     };
-    FaceTerms { force_and_diffusion: force.extend(diffusion), viscosity_jump: 0.0, mass_flux, flux_offset }
+    FaceTerms { force_and_diffusion: force.extend(diffusion).into(), viscosity_jump: 0.0, flux_offset }
 }

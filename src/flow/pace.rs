@@ -64,12 +64,10 @@ impl Pacer {
             grid.volumes[cell].max(0.75 * around.sum::<f32>() / mesh.links[cell].len() as f32).recip()
         });
         let waves = parallel::collect(mesh.cells(), |cell| {
-            let sides: f64 = mesh.links[cell]
-                .iter()
-                .map(|link| mesh.face_areas[link.face()].cross(gravity).length())
-                .sum();
+            let sides: f64 =
+                mesh.links[cell].iter().map(|link| mesh.face_area(link.face()).cross(gravity).length()).sum();
             let is_level = |link: &&Link| {
-                mesh.face_areas[link.face()].normalize().dot(gravity).abs() > 0.99 * gravity.length()
+                mesh.face_area(link.face()).normalize().dot(gravity).abs() > 0.99 * gravity.length()
             };
             let tip = if mesh.links[cell].iter().filter(is_level).count() >= 2 { 1.0 } else { TIP_STIFFNESS };
             (tip * 0.5 * sides / (mesh.dimension - 1) as f64) as f32

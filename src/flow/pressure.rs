@@ -124,7 +124,12 @@ impl Pressure {
         let (grid, drives, correction, scheme) =
             (forcing.grid, &self.drives[..], &self.correction[..], self.scheme);
         let (mixture, weights, links) = (&state.mixture[..], self.fit.weights(grid), &grid.mesh.links);
-        let weighted_links = |cell: usize| links[cell].iter().copied().zip(&weights[links.span(cell)]);
+        let weighted_links = |cell: usize| {
+            links[cell]
+                .iter()
+                .copied()
+                .zip(weights[links.span(cell)].iter().map(|&weight| Vec3A::from(weight)))
+        };
         let outputs = (&mut state.acceleration[..], &mut state.pressure[..], &mut self.deficit[..]);
         parallel::each(grid.mesh.cells(), outputs, |cell, (acceleration, pressure, deficit)| {
             let (mut sum, mut outflow) = (Vec3A::ZERO, 0.0);

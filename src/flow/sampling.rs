@@ -37,7 +37,7 @@ impl Flow {
     pub fn pressure_on(&self, face: usize) -> f64 {
         let mesh = &self.grid.mesh;
         let cell = mesh.sides(face).0;
-        self.dynamic_pressure(cell, mesh.face_centres[face] - mesh.centres[cell])
+        self.dynamic_pressure(cell, mesh.face_centre(face) - mesh.centres[cell])
             + self.hydrostatics.to_face(mesh, cell, face)
     }
 
@@ -53,7 +53,7 @@ impl Flow {
 
     pub fn force_on(&self, faces: Range<usize>) -> DVec3 {
         let force = |index: usize, ()| {
-            let (face, area) = (faces.start + index, self.grid.mesh.face_areas[faces.start + index]);
+            let (face, area) = (faces.start + index, self.grid.mesh.face_area(faces.start + index));
             self.pressure_on(face) * area + self.shear_on(face) * area.length()
         };
         crate::parallel::fold(faces.len(), (), DVec3::ZERO, force, |a, b| a + b)

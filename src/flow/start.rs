@@ -5,11 +5,13 @@ use crate::boundary::Condition;
 use crate::case::{Case, Region, SurfaceModel};
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;
+use crate::parallel;
 use crate::surface::{self, Body, HalfSpace};
 use glam::{DVec3, Vec3A};
 
-/// Solves at the start, so that the lagged corrections have converged before anything moves.
-const ROUNDS: usize = 5;
+/// Solves at the start: first for the pressure alone, and then for the lagged corrections too.
+const PLAIN_ROUNDS: usize = 4;
+const LAGGED_ROUNDS: usize = 3;
 
 pub fn water_fractions(case: &Case, mesh: &Mesh) -> Vec<f64> {
     if case.surface == SurfaceModel::None {
@@ -68,6 +70,35 @@ impl Flow {
         Ok(())
     }
 
+    /// How lively the flow will be after `step`, as far as earlier rounds have shown. Still water is thus
+    /// solved to round-off, and a flow that is about to move no closer than it needs.
+    fn stirring(&self, round: usize, step: f64) -> Activity {
+        if round == 0 {
+            return Activity { rate: f64::INFINITY, energy: f64::INFINITY };
+        }
+        let (mesh, state) = (&self.grid.mesh, &self.state);
+        let squared = |cell: usize| {
+            (state.precise_velocity[cell] + step * state.acceleration[cell].as_dvec3()).length_squared()
+        };
+        let size =
+            (mesh.volumes.iter().sum::<f64>() / mesh.cells() as f64).powf((mesh.dimension as f64).recip());
+        Activity {
+            rate: (parallel::sum(mesh.cells(), squared) / mesh.cells() as f64).sqrt() / size,
+            energy: parallel::sum(mesh.cells(), |cell| {
+                f64::from(state.mixture[cell].density) * mesh.volumes[cell] * squared(cell)
+            }),
+        }
+    }
+
+    /// An acceleration that is still mostly the solver's error must not feed the lagged corrections.
+    fn begin_round(&mut self, round: usize, step: f64) -> Activity {
+        let activity = self.stirring(round, step);
+        if round < PLAIN_ROUNDS {
+            self.state.acceleration.fill(Vec3A::ZERO);
+        }
+        activity
+    }
+
     /// Makes the initial velocity fit the boundaries, then finds the pressure that goes with it.
     pub(super) fn start(&mut self) {
         self.state.mix(&self.grid, &self.surface);
@@ -77,14 +108,16 @@ impl Flow {
         self.state.fading.fill(1.0);
         self.momentum.prepare(&self.grid, &self.boundaries, &mut self.state, 1e15);
 
+        let rounds = PLAIN_ROUNDS + if self.grid.needs_corrections() { LAGGED_ROUNDS } else { 0 };
         // Over an instant, finite forces do nothing and the pressure is a pure impulse.
         const INSTANT: f64 = 1e-9;
         let is_driven =
             self.boundaries.conditions.iter().any(|condition| matches!(condition, Condition::Given { .. }));
         if is_driven || self.state.velocity.iter().any(|&velocity| velocity != Vec3A::ZERO) {
-            for _ in 0..ROUNDS {
+            for round in 0..rounds {
                 self.state.flux.fill(0.0);
-                self.correct_pressure(INSTANT, Activity::default());
+                let activity = self.begin_round(round, INSTANT);
+                self.correct_pressure(INSTANT, activity);
             }
             self.update_velocity(INSTANT);
             self.state.acceleration.fill(Vec3A::ZERO);
@@ -102,9 +135,10 @@ impl Flow {
             f64::from(0.5 / self.pace.water_rate.value.max(self.pace.air_rate.value)).min(0.01),
         );
         self.momentum.prepare(&self.grid, &self.boundaries, &mut self.state, step);
-        for _ in 0..ROUNDS {
+        for round in 0..rounds {
+            let activity = self.begin_round(round, step);
             self.momentum.predict(&self.grid, &self.state, &mut self.matrix, step);
-            self.correct_pressure(step, self.pace.activity);
+            self.correct_pressure(step, activity);
             self.state.flux.copy_from_slice(&flux);
         }
         self.pressure.gauge_closed_regions(&self.grid, &self.surface.fraction, &mut self.state.pressure);

@@ -5,7 +5,7 @@ use crate::case::GradientScheme;
 use crate::linalg::Value;
 use crate::mesh::Mesh;
 use crate::parallel::{self, Rows};
-use glam::{DMat3, DVec3, Mat3A, Vec3A};
+use glam::{DMat3, DVec3, Mat3A, Vec3, Vec3A};
 use std::ops::Add;
 
 /// A number or vector that can be differentiated.
@@ -103,13 +103,13 @@ pub fn moment(dimension: usize, filler: f64, pairs: impl Iterator<Item = (DVec3,
 /// Green-Gauss takes each face value by interpolation along the span plus the cell's own gradient times
 /// the skew, and solves for that gradient. Least squares weights by the inverse square of distance, and
 /// also serves where a cell is so skewed that the Green-Gauss system is near singular.
-pub(super) fn weights(mesh: &Mesh, faces: &[Face], scheme: GradientScheme) -> Vec<Vec3A> {
-    let mut weights = vec![Vec3A::ZERO; mesh.links.items().len()];
+pub(super) fn weights(mesh: &Mesh, faces: &[Face], scheme: GradientScheme) -> Vec<Vec3> {
+    let mut weights = vec![Vec3::ZERO; mesh.links.items().len()];
     parallel::each(mesh.cells(), Rows::new(mesh.links.starts(), &mut weights), |cell, weights| {
         let pairs = |gauss: bool| {
             mesh.links[cell].iter().map(move |&link| {
                 let (span, share) = faces[link.face()].seen_from(link);
-                let area = mesh.face_areas[link.face()] * f64::from(link.sign() * share) / mesh.volumes[cell];
+                let area = mesh.face_area(link.face()) * f64::from(link.sign() * share) / mesh.volumes[cell];
                 let span = span.as_dvec3();
                 (if gauss { area } else { span / span.length_squared() }, span)
             })
@@ -118,7 +118,7 @@ pub(super) fn weights(mesh: &Mesh, faces: &[Face], scheme: GradientScheme) -> Ve
             && moment(mesh.dimension, 1.0, pairs(true)).determinant() > 0.2;
         let inverse = moment(mesh.dimension, 1.0, pairs(gauss)).inverse();
         for (weight, (raw, _)) in weights.iter_mut().zip(pairs(gauss)) {
-            *weight = (inverse * raw).as_vec3a();
+            *weight = (inverse * raw).as_vec3();
         }
     });
     weights

@@ -6,7 +6,7 @@ use crate::case::GradientScheme;
 use crate::linalg::Pattern;
 use crate::mesh::{Link, Mesh, Shape};
 use crate::parallel;
-use glam::{DVec3, Vec3A, Vec4};
+use glam::{DVec3, Vec3, Vec3A, Vec4};
 use std::sync::Arc;
 
 /// A face's area vector S, and the span d from its owner's centroid to its neighbour's.
@@ -62,14 +62,14 @@ pub struct Grid {
     /// Matrices have one coupling a link.
     pub pattern: Pattern,
     /// One a link: a cell's gradient is Σ weight (φ_other − φ_cell).
-    pub gradient_weights: Vec<Vec3A>,
+    pub gradient_weights: Vec<Vec3>,
     node_gradient: Option<NodeGradient>,
 }
 
 /// A face's span, weight and skew, kept usable however bad the cells are.
 fn crossing(mesh: &Mesh, face: usize) -> (DVec3, f64, DVec3) {
     let (owner, neighbour) = mesh.sides(face);
-    let (normal, reach) = (mesh.face_areas[face].normalize(), mesh.face_centres[face] - mesh.centres[owner]);
+    let (normal, reach) = (mesh.face_area(face).normalize(), mesh.face_centre(face) - mesh.centres[owner]);
     let (span, weight) = if face < mesh.interior_faces {
         let span = mesh.centres[neighbour] - mesh.centres[owner];
         (span, (reach.dot(normal) / span.dot(normal).max(f64::MIN_POSITIVE)).clamp(0.02, 0.98))
@@ -82,7 +82,7 @@ fn crossing(mesh: &Mesh, face: usize) -> (DVec3, f64, DVec3) {
 impl Grid {
     pub fn new(mesh: Arc<Mesh>, scheme: GradientScheme) -> Self {
         let faces = parallel::collect(mesh.faces(), |face| {
-            let ((span, weight, _), area) = (crossing(&mesh, face), mesh.face_areas[face]);
+            let ((span, weight, _), area) = (crossing(&mesh, face), mesh.face_area(face));
             let conductance =
                 area.length_squared() / area.dot(span).max(0.05 * area.length() * span.length());
             Face {
@@ -115,7 +115,10 @@ impl Grid {
     #[inline(always)]
     pub fn weighted_links(&self, cell: usize) -> impl Iterator<Item = (Link, Vec3A)> {
         let span = self.mesh.links.span(cell);
-        self.mesh.links.items()[span.clone()].iter().copied().zip(self.gradient_weights[span].iter().copied())
+        self.mesh.links.items()[span.clone()]
+            .iter()
+            .copied()
+            .zip(self.gradient_weights[span].iter().map(|&weight| weight.into()))
     }
 
     /// Cell gradients of `values`, which has one item a slot. A heavy cell takes little notice of a

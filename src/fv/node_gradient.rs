@@ -38,7 +38,7 @@ impl NodeGradient {
                 let touching =
                     mesh.links[cell].iter().filter(|link| mesh.face_nodes[link.face()].contains(node));
                 let shares = touching.map(|link| {
-                    mesh.face_areas[link.face()] * f64::from(link.sign())
+                    mesh.face_area(link.face()) * f64::from(link.sign())
                         / mesh.face_nodes[link.face()].len() as f64
                 });
                 (shares.sum::<DVec3>() / mesh.volumes[cell], mesh.nodes[*node as usize] - mesh.centres[cell])

@@ -30,7 +30,7 @@ impl Aggregation {
             let mut sums = vec![0.0; count];
             pairs.iter().zip(&weights).for_each(|(&pair, weight)| sums[pair as usize] += weight);
             weights = sums;
-            graph = galerkin_product(&graph, pairs, count);
+            graph = galerkin_product(graph, pairs, count);
         }
         let neighbours = |row: usize| {
             let columns = &graph.indices()[graph.indptr().outer_inds_sz(row)];
@@ -103,11 +103,12 @@ fn graph_of(pattern: &Pattern, matrix: &Matrix) -> Graph {
     Graph::new((pattern.rows(), pattern.rows()), starts, columns, values)
 }
 
-fn galerkin_product(graph: &Graph, parents: Vec<u32>, count: usize) -> Graph {
+fn galerkin_product(graph: Graph, parents: Vec<u32>, count: usize) -> Graph {
     let rows = parents.len();
     let prolongation = Graph::new((rows, count), (0..=rows as u32).collect(), parents, vec![1.0; rows]);
-    let restriction = prolongation.transpose_view().to_csr();
-    &(&restriction * graph) * &prolongation
+    let restricted = &prolongation.transpose_view().to_csr() * &graph;
+    drop(graph);
+    &restricted * &prolongation
 }
 
 /// Pairs each unknown with the free neighbour that gives the best two-grid bound,

@@ -62,8 +62,7 @@ fn renumbered(cells: &Cells, order: &[u32]) -> Mesh {
         links: Table::default(),
         face_slots: Vec::new(),
         face_nodes: Table::default(),
-        face_areas: Vec::new(),
-        face_centres: Vec::new(),
+
         interior_faces: 0,
         patches: Vec::new(),
     }
@@ -123,8 +122,7 @@ fn reserve_faces(mesh: &mut Mesh, boundaries: &[Boundary]) -> usize {
     let twice = boundary.map(|side| mesh.shapes[side.cell()].faces()[side.face()]).fold(of_cells, count);
     let (faces, nodes) = (twice.0 / 2, twice.1 / 2);
     mesh.face_slots.reserve_exact(faces);
-    mesh.face_areas.reserve_exact(faces);
-    mesh.face_centres.reserve_exact(faces);
+
     mesh.face_nodes = Table::with_capacity(faces, nodes);
     of_cells.0
 }
@@ -133,15 +131,12 @@ fn reserve_faces(mesh: &mut Mesh, boundaries: &[Boundary]) -> usize {
 fn add_face(mesh: &mut Mesh, owner: Side, neighbour: usize) -> u32 {
     let cell = owner.cell();
     let mut ring = Ring::of_cell(mesh.shapes[cell], &mesh.cell_nodes[cell], owner.face());
-    let mut face = geometry::face(&mesh.nodes, ring.nodes());
-    if face.folded {
+    if geometry::face(&mesh.nodes, ring.nodes()).folded {
         // Only one diagonal of a concave quadrilateral lies inside it.
         ring = ring.other_diagonal();
-        face = geometry::face(&mesh.nodes, ring.nodes());
     }
     mesh.face_nodes.push(ring.nodes().iter().copied());
-    mesh.face_areas.push(face.area);
-    mesh.face_centres.push(face.centre);
+
     mesh.face_slots.push([cell as u32, neighbour as u32]);
     2 * (mesh.faces() as u32 - 1)
 }
@@ -149,8 +144,8 @@ fn add_face(mesh: &mut Mesh, owner: Side, neighbour: usize) -> u32 {
 /// A sound cell has a volume, and its centre lies behind every one of its faces.
 fn is_folded(mesh: &Mesh, cell: usize) -> bool {
     let faces_outwards = |link: &Link| {
-        let outwards = mesh.face_centres[link.face()] - mesh.centres[cell];
-        f64::from(link.sign()) * mesh.face_areas[link.face()].dot(outwards) > 0.0
+        let outwards = mesh.face_centre(link.face()) - mesh.centres[cell];
+        f64::from(link.sign()) * mesh.face_area(link.face()).dot(outwards) > 0.0
     };
     !(mesh.volumes[cell] > 0.0 && mesh.links[cell].iter().all(faces_outwards)) || is_bow_tie(mesh, cell)
 }

@@ -49,7 +49,7 @@ pub fn unmerged_nodes(mesh: &Mesh) -> Option<String> {
     let bounds = Bounds::of(mesh.nodes.iter().copied());
     let spacing = COINCIDENT * bounds.size().max_element();
     let grid_point =
-        |face: usize| ((mesh.face_centres[face] - bounds.min) / spacing).round().as_ivec3().to_array();
+        |face: usize| ((mesh.face_centre(face) - bounds.min) / spacing).round().as_ivec3().to_array();
     let mut faces: Vec<_> =
         (mesh.interior_faces..mesh.faces()).map(|face| (grid_point(face), face)).collect();
     faces.sort_unstable();

@@ -11,7 +11,7 @@ pub struct Face {
     pub folded: bool,
 }
 
-#[inline]
+#[inline(always)]
 pub fn face(positions: &[DVec3], nodes: &[u32]) -> Face {
     let origin = positions[nodes[0] as usize];
     let at = |corner: usize| positions[nodes[corner] as usize] - origin;

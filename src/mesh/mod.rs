@@ -108,9 +108,6 @@ pub struct Mesh {
     pub face_slots: Vec<[u32; 2]>,
     /// Wound anticlockwise about the area vector. In 2D the owner lies left of the edge.
     pub face_nodes: Table<u32>,
-    /// Area vectors, pointing from owner to neighbour.
-    pub face_areas: Vec<DVec3>,
-    pub face_centres: Vec<DVec3>,
     pub interior_faces: usize,
     /// These cover the boundary faces, in order.
     pub patches: Vec<Patch>,
@@ -127,6 +124,18 @@ impl Mesh {
 
     pub fn slots(&self) -> usize {
         self.cells() + self.faces() - self.interior_faces
+    }
+
+    /// The area vector, from owner to neighbour. Storing these and the centroids would take a tenth of a
+    /// run's memory.
+    #[inline]
+    pub fn face_area(&self, face: usize) -> DVec3 {
+        geometry::face(&self.nodes, &self.face_nodes[face]).area
+    }
+
+    #[inline]
+    pub fn face_centre(&self, face: usize) -> DVec3 {
+        geometry::face(&self.nodes, &self.face_nodes[face]).centre
     }
 
     #[inline]

@@ -62,7 +62,8 @@ pub struct Quality {
 
 impl Quality {
     pub fn new(mesh: &Mesh) -> Self {
-        let (faces, dimension) = (&mesh.face_centres[..mesh.interior_faces], mesh.dimension);
+        let centres: Vec<_> = (0..mesh.interior_faces).map(|face| mesh.face_centre(face)).collect();
+        let (faces, dimension) = (&centres, mesh.dimension);
         Self {
             non_orthogonality: Measure::new("non-orthogonality", 70.0, dimension, faces, |f| angle(mesh, f)),
             skewness: Measure::new("skewness", 1.0, dimension, faces, |f| skewness(mesh, f)),
@@ -93,12 +94,12 @@ impl Quality {
 
 fn angle(mesh: &Mesh, face: usize) -> f64 {
     let (owner, neighbour) = mesh.sides(face);
-    (mesh.centres[neighbour] - mesh.centres[owner]).angle_between(mesh.face_areas[face]).to_degrees()
+    (mesh.centres[neighbour] - mesh.centres[owner]).angle_between(mesh.face_area(face)).to_degrees()
 }
 
 fn skewness(mesh: &Mesh, face: usize) -> f64 {
     let (owner, neighbour) = mesh.sides(face);
-    let (area, to_face) = (mesh.face_areas[face], mesh.face_centres[face] - mesh.centres[owner]);
+    let (area, to_face) = (mesh.face_area(face), mesh.face_centre(face) - mesh.centres[owner]);
     let between = mesh.centres[neighbour] - mesh.centres[owner];
     let miss = to_face - between * (area.dot(to_face) / area.dot(between));
     let width = if mesh.dimension == 2 { area.length() } else { area.length().sqrt() };
@@ -115,7 +116,7 @@ fn aspect(mesh: &Mesh, cell: usize) -> f64 {
     let (mut nearest, mut farthest) = (f64::INFINITY, 0f64);
     for link in &mesh.links[cell] {
         let (area, to_face) =
-            (mesh.face_areas[link.face()], mesh.face_centres[link.face()] - mesh.centres[cell]);
+            (mesh.face_area(link.face()), mesh.face_centre(link.face()) - mesh.centres[cell]);
         nearest = nearest.min(area.dot(to_face).powi(2) / area.length_squared());
         farthest = farthest.max(to_face.length_squared());
     }

@@ -86,7 +86,7 @@ impl Boundary {
         let nodes = patch.faces.clone().flat_map(|face| &mesh.face_nodes[face]);
         Self {
             faces: patch.faces.len(),
-            area: mesh.face_areas[patch.faces.clone()].iter().map(|area| area.length()).sum(),
+            area: patch.faces.clone().map(|face| mesh.face_area(face).length()).sum(),
             extent: Extent::new(Bounds::of_nodes(&mesh.nodes, nodes), mesh.dimension),
         }
     }

@@ -110,7 +110,7 @@ impl Surface {
             let upwind = mesh.face_slots[face][usize::from(flux[face] < 0.0)] as usize;
             let share = match self.reconstruction.plane(upwind) {
                 Some(plane) => {
-                    let (area, velocity) = (mesh.face_areas[face], velocity(face));
+                    let (area, velocity) = (mesh.face_area(face), velocity(face));
                     let velocity =
                         velocity + area * ((flux[face] - velocity.dot(area)) / area.length_squared());
                     let heights = FaceHeights::new(mesh, face, mesh.centres[upwind], plane.normal);

@@ -88,8 +88,9 @@ impl FaceHeights {
             [a, b] => Self { first: Facet::edge(height(a), height(b)), second: None },
             [a, b, c] => Self { first: Facet::triangle(height(a), height(b), height(c)), second: None },
             [a, b, c, d] => {
-                let (diagonal, area) = (point(c) - point(a), mesh.face_areas[face]);
-                let share = 0.5 * diagonal.cross(point(d) - point(a)).dot(area) / area.length_squared();
+                let diagonal = point(c) - point(a);
+                let area = diagonal.cross(point(d) - point(b));
+                let share = diagonal.cross(point(d) - point(a)).dot(area) / area.length_squared();
                 let second = Facet::triangle(height(a), height(c), height(d));
                 Self {
                     first: Facet::triangle(height(a), height(b), height(c)),

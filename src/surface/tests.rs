@@ -112,7 +112,7 @@ fn there_and_back(mesh: &Mesh, centre: DVec3, period: f64, potential: impl Fn(DV
             .sum::<DVec3>()
     };
     let peak_flux: Vec<f64> = (0..mesh.faces()).map(circulation).collect();
-    let peak_velocity: Vec<DVec3> = mesh.face_centres.iter().map(|&point| curl(point)).collect();
+    let peak_velocity: Vec<DVec3> = (0..mesh.faces()).map(|face| curl(mesh.face_centre(face))).collect();
     let rate = |cell: usize| {
         0.5 * mesh.links[cell].iter().map(|link| peak_flux[link.face()].abs()).sum::<f64>()
             / mesh.volumes[cell]

@@ -51,9 +51,9 @@ pub fn wedged_cells(mesh: &Mesh, boundaries: &Boundaries) -> Vec<Option<Wedged>>
             around.map(|&cell| cell as usize).filter(|&cell| mesh.links[cell].len() == mesh.dimension + 1)
         {
             // Cells around a sharp edge, or behind a thin wall, are in no layer of this face's.
-            let (reach, distance) = (mesh.face_centres[face] - mesh.centres[cell], to_face(mesh, cell, face));
+            let (reach, distance) = (mesh.face_centre(face) - mesh.centres[cell], to_face(mesh, cell, face));
             wedged.resize(mesh.cells(), None);
-            if reach.dot(mesh.face_areas[face].normalize()) as f32 > 0.95 * distance
+            if reach.dot(mesh.face_area(face).normalize()) as f32 > 0.95 * distance
                 && wedged[cell].is_none_or(|known| distance < known.distance)
             {
                 wedged[cell] = Some(Wedged { distance, roughness });
@@ -65,7 +65,7 @@ pub fn wedged_cells(mesh: &Mesh, boundaries: &Boundaries) -> Vec<Option<Wedged>>
 
 /// The face is taken as a disc through its first corner.
 fn to_face(mesh: &Mesh, cell: usize, face: usize) -> f32 {
-    let (centre, area) = (mesh.face_centres[face], mesh.face_areas[face]);
+    let (centre, area) = (mesh.face_centre(face), mesh.face_area(face));
     let reach = mesh.centres[cell] - centre;
     let beyond =
         reach.reject_from(area).length() - centre.distance(mesh.nodes[mesh.face_nodes[face][0] as usize]);

@@ -124,7 +124,7 @@ fn concave_cells_are_measured_and_searched() {
         assert_close(volume(&mesh), 1.6);
         assert_close(mesh.centres[0].x, 0.6);
         if mesh.dimension == 3 {
-            assert_close(mesh.face_centres[0].x, 0.6);
+            assert_close(mesh.face_centre(0).x, 0.6);
         }
         assert_eq!(mesh.locate(DVec3::new(1.5, 0.1, 0.5)), Some(0));
         assert_eq!(mesh.locate(DVec3::new(0.9, 0.9, 0.5)), None);

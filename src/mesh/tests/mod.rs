@@ -51,7 +51,7 @@ fn patch_names(mesh: &Mesh) -> Vec<&str> {
 
 fn patch_area(mesh: &Mesh, name: &str) -> f64 {
     let patch = mesh.patches.iter().find(|patch| patch.name == name).unwrap();
-    mesh.face_areas[patch.faces.clone()].iter().map(|area| area.length()).sum()
+    patch.faces.clone().map(|face| mesh.face_area(face).length()).sum()
 }
 
 #[track_caller]
@@ -92,7 +92,7 @@ fn assert_sound_cell(mesh: &Mesh, cell: usize) {
         assert_eq!((slots[link.side()], slots[1 - link.side()]), (cell, link.other()));
         assert!(face.iter().all(|&corner| mesh.face_nodes[link.face()].contains(&corners[corner])));
     }
-    let outward = links.iter().map(|link| f64::from(link.sign()) * mesh.face_areas[link.face()]);
+    let outward = links.iter().map(|link| f64::from(link.sign()) * mesh.face_area(link.face()));
     let surface: f64 = outward.clone().map(DVec3::length).sum();
     assert!(outward.sum::<DVec3>().length() <= 1e-13 * surface, "cell {cell} is not closed");
 }

@@ -38,7 +38,7 @@ proptest! {
         assert!((moment / whole).abs_diff_eq(0.5 * size, 1e-12));
         assert_eq!(patch_names(&mesh), ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"][..2 * mesh.dimension]);
         for (side, patch) in mesh.patches.iter().enumerate() {
-            let area: DVec3 = mesh.face_areas[patch.faces.clone()].iter().sum();
+            let area: DVec3 = patch.faces.clone().map(|face| mesh.face_area(face)).sum();
             assert_close(area[side / 2], [-1.0, 1.0][side % 2] * whole / size[side / 2]);
         }
     }
