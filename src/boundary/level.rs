@@ -26,6 +26,8 @@ pub struct Level {
 struct Absorber {
     memory: f64,
     usual_speed: Option<f64>,
+    /// How far the level has yielded. It follows over a few steps, since it acts a step late.
+    rise: f64,
 }
 
 impl Level {
@@ -35,6 +37,7 @@ impl Level {
         let absorber = (has_waves && matches!(case.time.end, End::Steady { .. })).then(|| Absorber {
             memory: 0.5 * mesh_length / (gravity * (level - section.bottom)).sqrt(),
             usual_speed: None,
+            rise: 0.0,
         });
         Self {
             section,
@@ -62,10 +65,11 @@ impl Level {
         // Water that starts from rest enters at the critical speed at most.
         let head = (speed.min(0.0).powi(2) / (2.0 * self.gravity)).min(depth / 3.0);
         self.velocity_head += (head - self.velocity_head) * step / (step + 2.0 * wave_time);
-        let Some(Absorber { memory, usual_speed }) = &mut self.absorber else { return 0.0 };
+        let Some(Absorber { memory, usual_speed, rise }) = &mut self.absorber else { return 0.0 };
         let usual_speed = usual_speed.get_or_insert(speed);
         *usual_speed += (speed - *usual_speed) * step / (step + *memory);
-        ((speed - *usual_speed) * wave_time).clamp(-0.2 * depth, 0.2 * depth)
+        *rise += (((speed - *usual_speed) * wave_time).clamp(-0.2 * depth, 0.2 * depth) - *rise) / 4.0;
+        *rise
     }
 }
 

@@ -12,13 +12,14 @@ mod pressure;
 mod sampling;
 mod start;
 mod state;
+mod stilling;
 
 pub use fields::{Eddies, Fields};
 pub use pace::Peak;
 pub use state::{State, WallLayer};
 
 use crate::boundary::{Boundaries, Condition, Context};
-use crate::case::{Case, SurfaceModel};
+use crate::case::{Case, End, SurfaceModel};
 use crate::error::Result;
 use crate::fv::Grid;
 use crate::linalg::Matrix;
@@ -33,6 +34,7 @@ use momentum::Momentum;
 use pace::{Pace, Pacer};
 use pressure::{Activity, Pressure};
 use std::sync::Arc;
+use stilling::Stilling;
 
 pub struct Flow {
     pub time: f64,
@@ -49,6 +51,7 @@ pub struct Flow {
     momentum: Momentum,
     pressure: Pressure,
     pacer: Pacer,
+    stilling: Option<Stilling>,
     /// Momentum and pressure take turns with it.
     matrix: Matrix,
     correctors: usize,
@@ -86,6 +89,8 @@ impl Flow {
             momentum: Momentum::new(&grid, &case.numerics),
             pressure: Pressure::new(&grid, &boundaries, &case.numerics),
             pacer: Pacer::new(&grid, case.gravity),
+            stilling: (has_surface && matches!(case.time.end, End::Steady { .. }))
+                .then(|| Stilling::new(&mesh, &surface.fraction, case.gravity)),
             matrix: Matrix::zeros(&grid.pattern),
             correctors: case.numerics.correctors,
             earlier: (!has_surface && case.numerics.time_order == 2)
@@ -126,6 +131,9 @@ impl Flow {
         self.momentum.prepare(&self.grid, &self.boundaries, &mut self.state, step);
         for _ in 0..self.correctors {
             self.momentum.predict(&self.grid, &self.state, &mut self.matrix, step);
+            if let Some(stilling) = &self.stilling {
+                stilling.apply(&self.grid.mesh, &self.state, &mut self.momentum.change, step);
+            }
             self.stopwatch.lap(Stage::Momentum);
             self.correct_pressure(step, self.pace.activity);
             self.stopwatch.lap(Stage::Pressure);
@@ -161,6 +169,9 @@ impl Flow {
             let velocity = |face| state.face_velocity(grid, face).as_dvec3();
             self.surface.advect(&grid.mesh, &state.flux, velocity, step, courant);
             self.hydrostatics.update(&grid.mesh, &self.surface);
+            if let Some(stilling) = &mut self.stilling {
+                stilling.observe(&grid.mesh, &self.surface.fraction, step);
+            }
         } else {
             self.surface.water_flux.copy_from_slice(&state.flux);
         }

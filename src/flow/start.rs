@@ -142,6 +142,7 @@ impl Flow {
             self.state.flux.copy_from_slice(&flux);
         }
         self.pressure.gauge_closed_regions(&self.grid, &self.surface.fraction, &mut self.state.pressure);
+        self.pace.activity = self.stirring(rounds, step);
         self.pressure.iterations = 0;
     }
 }
