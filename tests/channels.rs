@@ -6,21 +6,24 @@ use common::{Project, Results, Shape};
 
 const GRAVITY: f64 = 9.81;
 
-/// Darcy's friction factor over eight in a wide channel: the depth mean of the rough-wall log law.
-fn friction(depth: f64, roughness: f64) -> f64 {
-    ((30.0 * depth / roughness).ln() / 0.41 - 1.0 / 0.41).powi(-2)
+/// (u*/U)² in a wide channel: the depth mean of the log law, with Nikuradse's and the smooth wall's origins.
+fn friction(discharge: f64, depth: f64, roughness: f64) -> f64 {
+    (0..10).fold(0.003, |friction: f64, _| {
+        let origin = roughness / 30.0 + 0.11e-6 / (friction.sqrt() * discharge / depth);
+        (((depth / origin).ln() - 1.0) / 0.41).powi(-2)
+    })
 }
 
 /// The depth `distance` upstream of where it is `depth`, in gradually varied flow over a level bed.
 fn backwater(discharge: f64, roughness: f64, depth: f64, distance: f64) -> f64 {
     (0..10_000).fold(depth, |depth, _| {
         let froude_squared = discharge.powi(2) / (GRAVITY * depth.powi(3));
-        depth + distance / 10_000.0 * friction(depth, roughness) * froude_squared / (1.0 - froude_squared)
+        depth + distance / 10_000.0 * friction(discharge, depth, roughness) * froude_squared / (1.0 - froude_squared)
     })
 }
 
-fn flume(name: &str, project: &Project, datum: f64, overrides: &[&str]) -> Results {
-    let (discharge, tailwater, roughness) = (0.15, 0.2, 0.002);
+fn flume(name: &str, project: &Project, datum: f64, roughness: f64, overrides: &[&str]) -> Results {
+ let (discharge, tailwater) = (0.15, 0.2);
     let level = datum + tailwater;
     let case = format!(
         "boundaries:
@@ -36,7 +39,7 @@ output: {{gauges: {{a: [10], b: [20], end: [29.9]}}}}"
     let depth = |gauge: &str| results.number(&format!("gauges.{gauge}.level")) - datum;
     let [a, b] = [20.0, 10.0].map(|distance| backwater(discharge, roughness, tailwater, distance));
     println!(
-        "{name} {overrides:?}: depths {:.4}, {:.4}, {:.4} m against {a:.4}, {b:.4}, {tailwater} m; steady at {:.0} s",
+        "{name}, roughness {roughness} m {overrides:?}: depths {:.4}, {:.4}, {:.4} m against {a:.4}, {b:.4}, {tailwater} m; steady at {:.0} s",
         depth("a"),
         depth("b"),
         depth("end"),
@@ -45,7 +48,9 @@ output: {{gauges: {{a: [10], b: [20], end: [29.9]}}}}"
     assert!((results.number("boundaries.xmin.discharge") / discharge + 1.0).abs() < 1e-3);
     assert!((results.number("boundaries.xmax.discharge") / discharge - 1.0).abs() < 5e-3);
     assert!((depth("end") / tailwater - 1.0).abs() < 5e-3);
-    assert!((depth("a") / a - 1.0).abs() < 0.02 && (depth("b") / b - 1.0).abs() < 0.02);
+    for (gauge, exact) in [("a", a), ("b", b)] {
+        assert!(((depth(gauge) - tailwater) / (exact - tailwater) - 1.0).abs() < 0.15, "the rise at {gauge}");
+    }
     results
 }
 
@@ -56,7 +61,7 @@ fn block(shape: Shape, datum: f64) -> Project {
 #[test]
 fn a_flume_follows_the_backwater_curve_at_any_datum() {
     let [low, high] = [-0.2, 300.0].map(|datum| {
-        flume("quadrilaterals", &block(Shape::Quadrilateral, datum), datum, &[]).number("gauges.a.level")
+        flume("quadrilaterals", &block(Shape::Quadrilateral, datum), datum, 0.002, &[]).number("gauges.a.level")
             - datum
     });
     assert!((low - high).abs() < 1e-4, "{low} and {high}");
@@ -66,15 +71,18 @@ fn a_flume_follows_the_backwater_curve_at_any_datum() {
 fn so_it_does_with_rng_and_from_a_dry_start() {
     flume(
         "quadrilaterals",
-        &block(Shape::Quadrilateral, 0.0),
-        0.0,
-        &["turbulence=rng-k-epsilon", "initial=null"],
+        &block(Shape::Quadrilateral, 0.0), 0.0, 0.002, &["turbulence=rng-k-epsilon", "initial=null"],
     );
 }
 
 #[test]
+fn so_it_does_on_a_smooth_bed() {
+    flume("quadrilaterals", &block(Shape::Quadrilateral, 0.0), 0.0, 0.0, &[]);
+}
+
+#[test]
 fn so_it_does_on_stretched_triangles() {
-    flume("triangles", &block(Shape::Triangle, 0.0), 0.0, &[]);
+    flume("triangles", &block(Shape::Triangle, 0.0), 0.0, 0.002, &[]);
 }
 
 #[test]
@@ -96,7 +104,7 @@ time: {end: steady}",
 }
 
 #[test]
-fn a_reservoir_spills_at_most_the_critical_discharge() {
+fn a_reservoir_spills_the_critical_discharge() {
     let project = Project::with_block(Shape::Quadrilateral, [100, 25, 1], [2.0, 0.25, 1.0], 0.0, [0.0; 3]);
     let case = "boundaries: {xmin: {type: inflow, level: 0.2}, xmax: outflow, ymin: symmetry, ymax: atmosphere}\ntime: {end: steady}";
     let ratio = project.solve(case, &[]).number("boundaries.xmax.discharge")
@@ -118,4 +126,17 @@ time: {end: steady}\noutput: {gauges: {a: [0.5]}, probes: {a: [0.5, 0.03]}}",
         (depth / 0.073 - 1.0).abs() < 0.03 && (speed * 0.073 / 0.2 - 1.0).abs() < 0.02,
         "{depth} m, {speed} m/s"
     );
+}
+
+#[test]
+fn a_collapsing_step_is_traced_to_its_cell() {
+    let project = Project::with_block(Shape::Quadrilateral, [20, 4, 1], [1.0, 0.2, 1.0], 0.0, [0.0; 3]);
+    let results = project.solve(
+        "surface: none
+boundaries: {xmin: {type: inflow, velocity: ['0.01 + 20 * max(0, t - 49)', 0]}, xmax: outflow, ymin: wall, ymax: wall}
+time: {end: 51}",
+        &[],
+    );
+    let warning = results.summary["warnings"][0].as_str().unwrap();
+    assert!(warning.contains("the step has fallen") && warning.contains("fast water in the cell at ("), "{warning}");
 }

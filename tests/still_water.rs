@@ -72,3 +72,17 @@ fn on_unstructured_meshes() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs Gmsh"]
+fn across_a_jump_in_size_and_among_slivers() {
+    let project = Project::with_gmsh_block(0.15, [1.0; 3], [0.0; 3]);
+    let block = std::fs::read_to_string(project.path("mesh.geo")).unwrap();
+    let patch = "Field[1] = Box; Field[1].XMax = 0.4; Field[1].YMax = 1; Field[1].ZMax = 1; Field[1].VIn = 0.05; Field[1].VOut = 1;
+Background Field = 1; Mesh.MeshSizeMin = 0; Mesh.Optimize = 0;\n";
+    project.write("mesh.geo", &(block + patch));
+    project.mesh();
+    let speed = stir(&project, 3, 0.0, "{type: atmosphere}");
+    println!("slivers and a threefold jump in size: {speed:.1e} m/s");
+    assert!(speed < 1e-5);
+}

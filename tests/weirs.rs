@@ -75,3 +75,17 @@ fn the_sharp_crest_follows_rehbock() {
         judge("sharp crest", &results, head, coefficient, 0.602 + 0.0832 * head / 0.4);
     }
 }
+
+#[test]
+#[ignore = "needs Gmsh"]
+fn the_weir_on_tetrahedra_settles_below_ideal_critical_flow() {
+    let project = Project::new();
+    std::fs::copy(repository("meshes/contracted-weir.geo"), project.path("weir.geo")).unwrap();
+    let results = project.solve_file(&repository("examples/weir-3d/case.yaml"), &[&format!("mesh={:?}", project.path("weir.geo"))]);
+    assert!((results.number("boundaries.inlet.discharge") / 0.009 + 1.0).abs() < 1e-3);
+    let depth = results.number("gauges.upstream.level");
+    let energy = depth - 0.15 + (0.009 / (0.3 * depth)).powi(2) / (2.0 * GRAVITY);
+    let coefficient = 0.009 / 0.15 / (GRAVITY * (2.0 / 3.0 * energy).powi(3)).sqrt();
+    // Bos's curve is for a crest as wide as the channel, so it is only a guide here.
+    judge("contracted crest", &results, depth - 0.15, coefficient, bos(energy / 0.25));
+}

@@ -56,7 +56,7 @@ pub struct Flow {
     matrix: Matrix,
     correctors: usize,
     /// The last step and the flux before it, where the convecting flux is extrapolated to mid-step.
-    earlier: Option<(f64, Vec<f32>)>,
+    last_flux: Option<(f64, Vec<f32>)>,
 }
 
 impl Flow {
@@ -64,16 +64,13 @@ impl Flow {
     pub fn new(case: &Case, mesh: Arc<Mesh>, earlier: Option<Fields>) -> Result<Self> {
         let has_surface = case.surface == SurfaceModel::Vof;
         let grid = Grid::new(mesh.clone(), case.numerics.gradient);
-        let surface = Surface::new(
-            &mesh,
-            earlier
-                .as_ref()
-                .map_or_else(|| start::water_fractions(case, &mesh), |fields| fields.fraction.clone()),
-        );
-        let mut state =
-            State::new(&grid, (case.water, if has_surface { case.air } else { case.water }), |point| {
-                case.initial.velocity.at(point, 0.0)
-            });
+        let fraction = match &earlier {
+            Some(fields) => fields.fraction.clone(),
+            None => start::water_fractions(case, &mesh),
+        };
+        let surface = Surface::new(&mesh, fraction);
+        let fluids = (case.water, if has_surface { case.air } else { case.water });
+        let mut state = State::new(&grid, fluids, |point| case.initial.velocity.at(point, 0.0));
         if let Some(fields) = &earlier {
             fields.set_velocity(&mut state);
         }
@@ -93,7 +90,7 @@ impl Flow {
                 .then(|| Stilling::new(&mesh, &surface.fraction, case.gravity)),
             matrix: Matrix::zeros(&grid.pattern),
             correctors: case.numerics.correctors,
-            earlier: (!has_surface && case.numerics.time_order == 2)
+            last_flux: (!has_surface && case.numerics.time_order == 2)
                 .then(|| (f64::INFINITY, vec![0.0; mesh.faces()])),
             turbulence: None,
             pace: Pace::default(),
@@ -198,7 +195,7 @@ impl Flow {
 
     /// With a surface, momentum must ride on the very flux that moved the water, so this does nothing.
     fn centre_mass_flux(&mut self, step: f64) {
-        let Some((last_step, last)) = &mut self.earlier else { return };
+        let Some((last_step, last)) = &mut self.last_flux else { return };
         let lead = (0.5 * step / std::mem::replace(last_step, step)) as f32;
         parallel::each(last.len(), (&mut self.state.faces[..], &mut last[..]), |_, (face, last)| {
             face.mass_flux += lead * (face.mass_flux - std::mem::replace(last, face.mass_flux));

@@ -48,11 +48,14 @@ impl Flow {
     pub(super) fn check_closed_regions(&self, case: &Case) -> Result<()> {
         let mesh = &self.grid.mesh;
         for region in &self.pressure.drainage.closed {
-            let fluxes = region.boundary_faces.iter().map(|&face| match self.boundaries.at(mesh, face) {
-                Condition::Given { flux, .. } => *flux,
-                _ => 0.0,
-            });
-            let (net, gross) = fluxes.fold((0.0, 0.0), |(net, gross), flux| (net + flux, gross + flux.abs()));
+            let (mut net, mut gross) = (0.0, 0.0);
+            for &face in &region.boundary_faces {
+                if let Condition::Given { flux, velocity, .. } = self.boundaries.at(mesh, face) {
+                    // A velocity along the boundary leaves a flux of mere round-off.
+                    let round_off = 1e-4 * velocity.length() * self.grid.faces[face].area().length();
+                    (net, gross) = (net + flux, gross + flux.abs() + f64::from(round_off));
+                }
+            }
             if net.abs() > 0.01 * gross {
                 let place = mesh.describe_point(mesh.centres[region.root]);
                 let fault = format!(
@@ -101,8 +104,9 @@ impl Flow {
 
     /// Makes the initial velocity fit the boundaries, then finds the pressure that goes with it.
     pub(super) fn start(&mut self) {
-        self.state.mix(&self.grid, &self.surface);
-        self.state.mix(&self.grid, &self.surface);
+        // Twice, to set the old density too.
+self.state.mix(&self.grid, &self.surface);
+self.state.mix(&self.grid, &self.surface);
         self.state.complete_velocity(&self.grid, &self.boundaries);
         // A step so long that the faces remember nothing of their zero flux.
         self.state.fading.fill(1.0);

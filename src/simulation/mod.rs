@@ -2,10 +2,11 @@
 
 mod clock;
 mod coarse;
+mod ending;
 mod health;
 mod settling;
 
-use crate::case::{Boundary, Case, End};
+use crate::case::{Case, End};
 use crate::error::Result;
 use crate::flow::{Fields, Flow};
 use crate::mesh::Mesh;
@@ -13,7 +14,7 @@ use crate::output::{CoarseStart, Folder, History, Monitors, Series, Snapshot, St
 use crate::stopwatch::{Stage, Stopwatch};
 use clock::Clock;
 use health::{Health, Verdict};
-use settling::{Figure, Settling};
+use settling::Settling;
 use std::sync::Arc;
 
 /// A copy of the fields is kept this often, in case the run diverges.
@@ -157,79 +158,5 @@ impl Simulation {
             return Ok(Some(Status::Finished));
         }
         Ok(observer.wants_to_stop().then_some(Status::Interrupted))
-    }
-
-    /// A run that ends badly says why in its last warning.
-    fn summarise(&mut self, status: Status, observer: &mut dyn Observer) -> Summary {
-        if status != Status::Diverged {
-            self.monitors.read_forces(&self.flow);
-        }
-        if status == Status::Steady {
-            self.spills().into_iter().for_each(|spill| self.warn(observer, spill));
-        }
-        if status == Status::NotSteady {
-            self.warnings.push(self.why_not_steady());
-        }
-        let (time, settled) = (self.flow.time, self.settling.as_ref().filter(|_| status == Status::Steady));
-        let mean = settled.and_then(|settling| settling.mean(time));
-        self.flow.stopwatch.lap(Stage::Output);
-        let reading = mean.as_ref().unwrap_or(&self.monitors.reading);
-        let mut summary = Summary::new(status, self.steps, (&self.case, &self.flow), &self.monitors, reading);
-        summary.averaged_from = settled.map(|settling| time - settling.window(time));
-        summary.coarse_start = self.coarse_start.take();
-        summary.warnings = std::mem::take(&mut self.warnings);
-        summary
-    }
-
-    fn warn(&mut self, observer: &mut dyn Observer, warning: String) {
-        observer.warn(&warning);
-        self.warnings.push(warning);
-    }
-
-    /// Water that leaves by an atmosphere is most often a sign that the mesh is too low.
-    fn spills(&self) -> Vec<String> {
-        let discharges = &self.monitors.reading.discharges;
-        let outflow: f64 = discharges.iter().map(|discharge| discharge.max(0.0)).sum();
-        let patches = self.flow.grid.mesh.patches.iter().zip(&self.case.boundaries).zip(discharges);
-        let spilling = patches.filter(|((_, boundary), discharge)| {
-            matches!(boundary, Boundary::Atmosphere) && **discharge > 0.01 * outflow
-        });
-        let cure = "Unless that is meant, make the mesh taller";
-        spilling
-            .map(|((patch, _), discharge)| {
-                format!(
-                    "{:.0}% of the water leaves through `{}`. {cure}",
-                    100.0 * discharge / outflow,
-                    patch.name
-                )
-            })
-            .collect()
-    }
-
-    fn why_not_steady(&self) -> String {
-        let (patches, output) = (&self.flow.grid.mesh.patches, &self.case.output);
-        let reason = match self.settling.as_ref().and_then(|settling| settling.worst) {
-            None => "that is too short to tell".to_owned(),
-            Some((Figure::Balance, _)) => "inflow and outflow still differ".to_owned(),
-            Some((Figure::Volume, _)) => "the stored volume is still changing".to_owned(),
-            Some((Figure::Energy, _)) => "the kinetic energy is still changing".to_owned(),
-            Some((Figure::Discharge(patch), _)) => {
-                format!("the discharge of `{}` is still changing", patches[patch].name)
-            }
-            Some((Figure::Force(patch), _)) => {
-                format!("the force on `{}` is still changing", patches[patch].name)
-            }
-            Some((Figure::Level(gauge), _)) => {
-                format!("the level at `{}` is still changing", output.gauges[gauge].0)
-            }
-            Some((Figure::Probe(probe), _)) => {
-                format!("the velocity at `{}` is still changing", output.probes[probe].0)
-            }
-        };
-        let key = if self.steps >= self.limits.1 { "max_iterations" } else { "max_time" };
-        format!(
-            "not steady after {:.4} s and {} steps: {reason}. Raise `time.{key}`",
-            self.flow.time, self.steps
-        )
     }
 }

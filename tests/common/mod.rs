@@ -64,12 +64,14 @@ impl Project {
             .collect();
         let sizes = format!("Mesh.MeshSizeMin = {spacing}; Mesh.MeshSizeMax = {spacing};");
         project.write("mesh.geo", &format!("SetFactory(\"OpenCASCADE\");\n{body}\n{groups}Physical {whole}(\"fluid\") = {{1}};\n{sizes}\n"));
-        let gmsh = Command::new("gmsh")
-            .args(["-3", "mesh.geo", "-o", "mesh.msh"])
-            .current_dir(project.0.path())
-            .output();
-        assert!(gmsh.expect("Gmsh is installed").status.success());
+        project.mesh();
         project
+    }
+
+    /// Makes `mesh.msh` from `mesh.geo`.
+    pub fn mesh(&self) {
+        let gmsh = Command::new("gmsh").args(["-3", "mesh.geo", "-o", "mesh.msh"]).current_dir(self.0.path()).output();
+        assert!(gmsh.expect("Gmsh is installed").status.success());
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
