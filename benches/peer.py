@@ -45,6 +45,8 @@ LABELS_AND_FORMATS = {
     "settled_at_s": ("settled at, simulated s", ".1f"),
     "settled_wall_s": ("wall time to settle, s", ".1f"),
     "settled_head_m": ("head by `end: steady`, m", ".4f"),
+    "coarse_wall_s": ("wall time to settle from the `.geo`, meshing included, s", ".1f"),
+    "coarse_head_m": ("head from the `.geo`, m", ".4f"),
     "side_share": ("side share at the end", ".3f"),
 }
 WITHOUT_RATIO = {"cells", "volume_drift_at_0.5s", "volume_drift"}
@@ -188,13 +190,20 @@ def main() -> None:
         work.mkdir(parents=True, exist_ok=True)
         peer = run_peer(options.peer, name, work / "peer", options.reuse_peer)
         file = ROOT / "benches" / "cases" / f"{name}.yaml"
-        settings = {"mesh": str(work / "peer" / case.mesh)}
+        settings: dict[str, object] = {"mesh": str(work / "peer" / case.mesh)}
         run = run_case(program, file, work / "nappe", settings, threads=1)
         own = cost(run) | case.result(run)
         if case.settles:
-            steady = settings | {"time.end": "steady", "output.every": None}
+            steady: dict[str, object] = settings | {"time.end": "steady", "output.every": None}
             own |= own_settling(run_case(program, file, work / "nappe-steady", steady, threads=1))
             peer |= peer_settling(peer, work / "peer")
+            # Given the script for the same mesh, Nappe starts from a coarser one.
+            script = shutil.copy(options.peer / name / "mesh.geo", work / "mesh.geo")
+            steady["mesh"] = {"file": str(script), "parameters": {"cartesian": 1, "prism": 0}}
+            run = run_case(program, file, work / "nappe-coarse-start", steady, threads=1)
+            own["coarse_wall_s"] = own_settling(run)["settled_wall_s"]
+            own["coarse_head_m"] = own_settling(run).get("settled_head_m")
+            peer["coarse_wall_s"] = peer.get("settled_wall_s")
         print_comparison(name, peer, own)
 
 

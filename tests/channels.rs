@@ -18,12 +18,14 @@ fn friction(discharge: f64, depth: f64, roughness: f64) -> f64 {
 fn backwater(discharge: f64, roughness: f64, depth: f64, distance: f64) -> f64 {
     (0..10_000).fold(depth, |depth, _| {
         let froude_squared = discharge.powi(2) / (GRAVITY * depth.powi(3));
-        depth + distance / 10_000.0 * friction(discharge, depth, roughness) * froude_squared / (1.0 - froude_squared)
+        depth
+            + distance / 10_000.0 * friction(discharge, depth, roughness) * froude_squared
+                / (1.0 - froude_squared)
     })
 }
 
 fn flume(name: &str, project: &Project, datum: f64, roughness: f64, overrides: &[&str]) -> Results {
- let (discharge, tailwater) = (0.15, 0.2);
+    let (discharge, tailwater) = (0.15, 0.2);
     let level = datum + tailwater;
     let case = format!(
         "boundaries:
@@ -61,7 +63,8 @@ fn block(shape: Shape, datum: f64) -> Project {
 #[test]
 fn a_flume_follows_the_backwater_curve_at_any_datum() {
     let [low, high] = [-0.2, 300.0].map(|datum| {
-        flume("quadrilaterals", &block(Shape::Quadrilateral, datum), datum, 0.002, &[]).number("gauges.a.level")
+        flume("quadrilaterals", &block(Shape::Quadrilateral, datum), datum, 0.002, &[])
+            .number("gauges.a.level")
             - datum
     });
     assert!((low - high).abs() < 1e-4, "{low} and {high}");
@@ -71,7 +74,10 @@ fn a_flume_follows_the_backwater_curve_at_any_datum() {
 fn so_it_does_with_rng_and_from_a_dry_start() {
     flume(
         "quadrilaterals",
-        &block(Shape::Quadrilateral, 0.0), 0.0, 0.002, &["turbulence=rng-k-epsilon", "initial=null"],
+        &block(Shape::Quadrilateral, 0.0),
+        0.0,
+        0.002,
+        &["turbulence=rng-k-epsilon", "initial=null"],
     );
 }
 
@@ -138,5 +144,8 @@ time: {end: 51}",
         &[],
     );
     let warning = results.summary["warnings"][0].as_str().unwrap();
-    assert!(warning.contains("the step has fallen") && warning.contains("fast water in the cell at ("), "{warning}");
+    assert!(
+        warning.contains("the step has fallen") && warning.contains("fast water in the cell at ("),
+        "{warning}"
+    );
 }

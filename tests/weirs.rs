@@ -81,7 +81,10 @@ fn the_sharp_crest_follows_rehbock() {
 fn the_weir_on_tetrahedra_settles_below_ideal_critical_flow() {
     let project = Project::new();
     std::fs::copy(repository("meshes/contracted-weir.geo"), project.path("weir.geo")).unwrap();
-    let results = project.solve_file(&repository("examples/weir-3d/case.yaml"), &[&format!("mesh={:?}", project.path("weir.geo"))]);
+    let results = project.solve_file(
+        &repository("examples/weir-3d/case.yaml"),
+        &[&format!("mesh={:?}", project.path("weir.geo"))],
+    );
     assert!((results.number("boundaries.inlet.discharge") / 0.009 + 1.0).abs() < 1e-3);
     let depth = results.number("gauges.upstream.level");
     let energy = depth - 0.15 + (0.009 / (0.3 * depth)).powi(2) / (2.0 * GRAVITY);

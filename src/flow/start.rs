@@ -105,8 +105,8 @@ impl Flow {
     /// Makes the initial velocity fit the boundaries, then finds the pressure that goes with it.
     pub(super) fn start(&mut self) {
         // Twice, to set the old density too.
-self.state.mix(&self.grid, &self.surface);
-self.state.mix(&self.grid, &self.surface);
+        self.state.mix(&self.grid, &self.surface);
+        self.state.mix(&self.grid, &self.surface);
         self.state.complete_velocity(&self.grid, &self.boundaries);
         // A step so long that the faces remember nothing of their zero flux.
         self.state.fading.fill(1.0);

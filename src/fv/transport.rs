@@ -106,7 +106,9 @@ impl Transport {
                 let viscosity =
                     viscosity * diffusion_share(scheme, flow.mass_flux, viscosity * face.conductance());
                 terms[index] = (viscosity * face.conductance(), 0.0);
-                if !corrected {
+                // Only within the water is a face value beyond upwind sure to be bounded.
+                let in_water = flow.density > 0.99 * water_density;
+                if !corrected || (!in_water && grid.skews.is_empty()) {
                     continue;
                 }
                 let (slope, reach) = if flow.mass_flux >= 0.0 {
@@ -126,8 +128,7 @@ impl Transport {
                         if scheme.is_higher_order() { agreed(near.dot(skew), far.dot(skew)) } else { 0.0 };
                     terms[index].1 = -viscosity * near.lerp(far, face.weight()).dot(face.oblique_area());
                 }
-                // Only within the water is a face value beyond upwind sure to be bounded.
-                if flow.density > 0.99 * water_density {
+                if in_water {
                     terms[index].1 += flow.mass_flux * slope.limit(offset);
                 }
             }

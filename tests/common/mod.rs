@@ -70,7 +70,10 @@ impl Project {
 
     /// Makes `mesh.msh` from `mesh.geo`.
     pub fn mesh(&self) {
-        let gmsh = Command::new("gmsh").args(["-3", "mesh.geo", "-o", "mesh.msh"]).current_dir(self.0.path()).output();
+        let gmsh = Command::new("gmsh")
+            .args(["-3", "mesh.geo", "-o", "mesh.msh"])
+            .current_dir(self.0.path())
+            .output();
         assert!(gmsh.expect("Gmsh is installed").status.success());
     }
 
