@@ -53,20 +53,22 @@ fn bisect(items: &mut [Item], dimension: usize, scratch: &mut Vec<u32>) {
         return;
     }
     let split = items.len().div_ceil(BLOCK) / 2 * BLOCK;
-    let axis = (0..dimension).min_by_key(|&axis| cells_cut(items, axis, split, scratch)).unwrap_or(0);
+    let costs = (0..dimension).map(|axis| (coupling_cut(items, axis, split, scratch), axis));
+    let axis = costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |least| least.1);
     items.select_nth_unstable_by_key(split, |item| item.rank(axis));
     let (lower, upper) = items.split_at_mut(split);
     bisect(lower, dimension, scratch);
     bisect(upper, dimension, scratch);
 }
 
-/// How many cells a split across `axis` passes through. Unlike the longest side, this is not misled
-/// by stretched cells.
-fn cells_cut(items: &[Item], axis: usize, split: usize, scratch: &mut Vec<u32>) -> usize {
+/// The cells that a split across `axis` passes through, each weighted by its thinness along that axis.
+/// Thin cells are strongly coupled, and a smoother works best on what lies within one block.
+fn coupling_cut(items: &[Item], axis: usize, split: usize, scratch: &mut Vec<u32>) -> f32 {
     scratch.clear();
     scratch.extend(items.iter().map(|item| item.centre[axis].to_bits()));
     let plane = f32::from_bits(*scratch.select_nth_unstable(split).1);
-    items.iter().filter(|item| (item.centre[axis] - plane).abs() <= item.reach[axis]).count()
+    let cut = items.iter().filter(|item| (item.centre[axis] - plane).abs() <= item.reach[axis]);
+    cut.map(|item| item.reach.into_iter().fold(0.0, f32::max) / item.reach[axis]).sum()
 }
 
 /// Appends, breadth first, the `waiting` cells that can be reached from `seed`.
