@@ -80,12 +80,14 @@ fn map_coordinates_lose_no_accuracy() {
 }
 
 #[test]
-fn blocks_are_compact_even_when_cells_are_stretched() {
-    let mesh = generate::block(Shape::Quadrilateral, [128, 128, 1], DVec3::new(500.0, 1.0, 1.0), 0.0);
-    assert_sound(&mesh);
-    let joins_blocks = |face: &usize| mesh.sides(*face).0 / BLOCK != mesh.sides(*face).1 / BLOCK;
-    // Sixteen squares of 32 by 32 cells.
-    assert_eq!((0..mesh.interior_faces).filter(joins_blocks).count(), 6 * 128);
-    let within = (0..mesh.interior_faces).filter(|face| !joins_blocks(face));
-    assert!(within.map(|face| mesh.sides(face)).all(|(owner, neighbour)| neighbour - owner <= 33));
+fn blocks_are_compact_and_never_cut_between_thin_cells() {
+    // Sixteen squares of 32 by 32 cells, or sixteen bundles of whole columns.
+    for (length, cuts) in [(1.0, 6), (500.0, 15)] {
+        let mesh = generate::block(Shape::Quadrilateral, [128, 128, 1], DVec3::new(length, 1.0, 1.0), 0.0);
+        assert_sound(&mesh);
+        let joins_blocks = |face: &usize| mesh.sides(*face).0 / BLOCK != mesh.sides(*face).1 / BLOCK;
+        assert_eq!((0..mesh.interior_faces).filter(joins_blocks).count(), cuts * 128);
+        let within = (0..mesh.interior_faces).filter(|face| !joins_blocks(face));
+        assert!(within.map(|face| mesh.sides(face)).all(|(owner, neighbour)| neighbour - owner <= 33));
+    }
 }
