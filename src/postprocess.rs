@@ -233,7 +233,7 @@ impl FlowSample {
         let loads = || walls.iter().copied().zip(pressures.iter().copied()).zip(&self.walls);
         let wetted: Vec<_> =
             loads().filter(|(_, sample)| sample.wetted > 0.5).map(|(wall, _)| wall).collect();
-        let faces = cavitation::wall_pressures(case, mesh, cells, &wetted);
+        let faces = cavitation::wall_pressures(case, &flow.grid, cells, &wetted);
         let patches = mesh.patches.iter().zip(&case.settings.boundaries).zip(&mut summary.boundaries.0);
         for ((patch, _), (name, figures)) in
             patches.filter(|((_, boundary), _)| matches!(boundary, Boundary::Wall(_)))

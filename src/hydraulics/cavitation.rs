@@ -1,12 +1,13 @@
 //! The pressure and the air on the wetted walls, and their cavitation number
 //! σ = (p_atmosphere + p − p_vapour) / ½ρV².
 
-use super::ray::ray;
+use super::ray::quick_ray;
 use crate::case::Case;
 use crate::monitors::{AirWaterCell, SPRAY_FRACTION, boundary_of};
 use crate::summary::{WallMinimum, to_components};
 use glam::DVec3;
 use nappe_base::parallel;
+use nappe_fv::Grid;
 use nappe_mesh::Mesh;
 use serde::{Deserialize, Serialize};
 
@@ -52,14 +53,16 @@ pub fn wall_minimum(
 /// `walls` are faces, each with its pressure.
 pub fn wall_pressures(
     case: &Case,
-    mesh: &Mesh,
+    grid: &Grid,
     cells: &[AirWaterCell],
     walls: &[(u32, f64)],
 ) -> Vec<WallPressure> {
+    let mesh = &*grid.mesh;
     parallel::collect(walls.len(), |wall| {
         let (face, pressure) = (walls[wall].0 as usize, walls[wall].1);
         let (cell, centre) = (mesh.sides(face).0, mesh.face_centre(face));
-        let over = ray(mesh, cell, centre, -mesh.face_area(face).normalize()).map(|leg| cells[leg.cell]);
+        let over =
+            quick_ray(grid, cell, centre, -mesh.face_area(face).normalize()).map(|leg| cells[leg.cell]);
         let wet = over.take_while(|own| f64::from(own.water) > SPRAY_FRACTION);
         let speed = wet.map(|own| f64::from(own.flux.length() / own.water)).fold(0.0, f64::max);
         WallPressure {

@@ -101,11 +101,24 @@ impl Opening {
     /// The mouth of the straight pipe that ends in this boundary, or else itself.
     fn mouth(self, mesh: &Mesh) -> Self {
         let (first, second) = self.normal.any_orthonormal_pair();
-        let reaches = |centre: DVec3| {
-            [first, -first, second, -second]
-                .map(|side| distance_to_boundary(mesh, centre, side).unwrap_or(f64::MAX))
+        let boundary = mesh.interior_faces..mesh.faces();
+        let extent = |face: usize| {
+            let places = mesh.face_nodes[face].iter().map(|&node| mesh.nodes[node as usize].dot(self.normal));
+            places.fold((f64::MAX, f64::MIN), |(low, high), place| (low.min(place), high.max(place)))
         };
-        let length = distance_to_boundary(mesh, self.centre, -self.normal).unwrap_or(0.0);
+        let (extents, slack) = (Vec::from_iter(boundary.clone().map(extent)), 1e-6 * self.diameter);
+        let reaches = |centre: DVec3| {
+            let place = centre.dot(self.normal);
+            let around = boundary
+                .clone()
+                .zip(&extents)
+                .filter(|(_, own)| (own.0 - slack..=own.1 + slack).contains(&place));
+            let around: Vec<_> = around.map(|own| own.0).collect();
+            [first, -first, second, -second].map(|side| {
+                distance_to_boundary(mesh, around.iter().copied(), centre, side).unwrap_or(f64::MAX)
+            })
+        };
+        let length = distance_to_boundary(mesh, boundary.clone(), self.centre, -self.normal).unwrap_or(0.0);
         let at = |step: usize| self.centre - (step as f64 + 0.5) * STEP * self.diameter * self.normal;
         let start = reaches(at(0));
         let (mut last, scale) = (start, self.diameter / start.iter().sum::<f64>());

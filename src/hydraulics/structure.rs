@@ -128,13 +128,19 @@ impl Site<'_> {
         path: &PlanPath,
         station: Station,
         discharge: f64,
-        crest_length: Option<f64>,
+        crest: Option<(f64, DVec3)>,
     ) -> Option<Throat> {
         let total_head = station.level + self.velocity_head(station, discharge).unwrap_or(0.0);
         let throat = throat::find(self.mesh, path, total_head, self.case.settings.gravity.length())?;
         let is_choked = discharge / throat.capacity >= CHOKED.start;
-        let stands_out =
-            crest_length.map_or(throat.is_rectangular && is_choked, |length| throat.width < NARROW * length);
+        // The pool between a labyrinth's walls narrows too, but its water leaves over them.
+        let is_dead_end = |edge: DVec3| {
+            discharge / throat.capacity > CHOKED.end
+                && (edge - throat.foot).dot(self.up) > 0.01 * (total_head - throat.foot.dot(self.up))
+        };
+        let stands_out = crest.map_or(throat.is_rectangular && is_choked, |(length, edge)| {
+            throat.width < NARROW * length && !is_dead_end(edge)
+        });
         stands_out.then_some(throat)
     }
 
@@ -227,11 +233,10 @@ pub fn measure(
     );
     let is_unstated = stated.width.is_none() && stated.angle.is_none() && named.is_none();
     let may_have_throat = mesh.dimension == 3 && !is_gate && is_unstated && site.outlets.len() == 1;
-    let throat = path.filter(|path| may_have_throat && path.up().dot(up) > 0.999).zip(near_inflow).and_then(
-        |(path, station)| {
-            Some((path, site.throat_below(path, station, discharge, crest_edge.map(|edge| edge.0))?))
-        },
-    );
+    let throat = path
+        .filter(|path| may_have_throat && path.up().dot(up) > 0.999)
+        .zip(near_inflow)
+        .and_then(|(path, station)| Some((path, site.throat_below(path, station, discharge, crest_edge)?)));
     let crest_point = throat.map(|(_, throat)| throat.foot).or(crest_point);
     let crest_edge = throat.map(|(_, throat)| (throat.width, throat.foot)).or(crest_edge);
     let is_upstream = |station: Station| match throat {

@@ -9,6 +9,7 @@ use crate::monitors::{SPRAY_FRACTION, Sampler, surface_polygons};
 use glam::DVec3;
 use maud::{Markup, html};
 use nappe_mesh::Bounds;
+use std::cell::LazyCell;
 
 const SOLID: Colour = [214, 210, 203];
 const AIR: Colour = [255, 255, 255];
@@ -24,7 +25,7 @@ type Tiles = Vec<(usize, Vec<DVec3>)>;
 
 struct View<'a> {
     slice: &'a Slice,
-    /// Painted in this order.
+    /// Each tile lies over those before it.
     air: Tiles,
     water: Tiles,
     title: String,
@@ -50,7 +51,7 @@ impl<'a> View<'a> {
         }
     }
 
-    /// The water's upper side, with the highest painted last.
+    /// The water's upper side, with the highest last.
     fn from_above(frame: &Sampler, slice: &'a Slice) -> Self {
         let (mesh, up) = (&frame.mesh, slice.axes[2]);
         let roofs =
@@ -104,14 +105,14 @@ impl<'a> View<'a> {
         let ranges = [right, up].map(|axis| (bounds.min[axis], bounds.max[axis]));
         let mut raster =
             Raster::new(self.slice.axes, ranges, [width, height].map(|size| 2 * size as usize), SOLID);
-        self.air.iter().for_each(|(_, polygon)| raster.paint(&self.slice.on_page(polygon), |_| AIR));
-        for (cell, polygon) in &self.water {
-            let shade = shade(*cell);
-            raster.paint(&self.slice.on_page(polygon), |point| colour(shade(self.slice.in_mesh(point))));
-        }
         for (_, gates) in run.gates(1) {
             gates.corners.rows().for_each(|facet| raster.paint(&self.slice.on_page(facet), |_| GATE));
         }
+        for (cell, polygon) in self.water.iter().rev() {
+            let shade = LazyCell::new(|| shade(*cell));
+            raster.paint(&self.slice.on_page(polygon), |point| colour(shade(self.slice.in_mesh(point))));
+        }
+        self.air.iter().for_each(|(_, polygon)| raster.paint(&self.slice.on_page(polygon), |_| AIR));
         let [x_title, y_title] = self.slice.titles();
         let chart = Chart::new(&x_title, &y_title).over_image(&raster, (width as i32, height as i32));
         let stretch = height / width / aspect;

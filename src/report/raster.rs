@@ -20,7 +20,7 @@ pub fn colour(share: f64) -> Colour {
     let place = share.clamp(0.0, 1.0) * (SCALE.len() - 1) as f64;
     let below = (place as usize).min(SCALE.len() - 2);
     let (low, high) = (DVec3::from_array(SCALE[below]), DVec3::from_array(SCALE[below + 1]));
-    low.lerp(high, place - below as f64).to_array().map(|part| part.round() as u8)
+    low.lerp(high, place - below as f64).to_array().map(|part| (part + 0.5) as u8)
 }
 
 pub struct Raster {
@@ -30,21 +30,30 @@ pub struct Raster {
     size: [usize; 2],
     /// By rows, from the top.
     pixels: Vec<Colour>,
+    is_painted: Vec<bool>,
 }
 
 impl Raster {
     pub fn new(axes: [usize; 3], ranges: [Point; 2], size: [usize; 2], background: Colour) -> Self {
-        Self { axes, ranges, size, pixels: vec![background; size[0] * size[1]] }
+        Self {
+            axes,
+            ranges,
+            size,
+            pixels: vec![background; size[0] * size[1]],
+            is_painted: vec![false; size[0] * size[1]],
+        }
     }
 
-    /// Colours each pixel of a convex polygon by its point.
+    /// Colours each pixel of a convex polygon by its point, behind all that has been painted.
     pub fn paint(&mut self, polygon: &[DVec3], colour: impl Fn(DVec3) -> Colour) {
         let ([right, up, _], [width, height]) = (self.axes, self.size);
         for (column, x) in columns(polygon, right, self.ranges[0], width) {
             let Some((low, high)) = span(polygon, self.axes, x) else { continue };
             for (row, y) in columns(&[low, high], up, self.ranges[1], height) {
-                let point = low.lerp(high, (y - low[up]) / (high[up] - low[up]));
-                self.pixels[(height - 1 - row) * width + column] = colour(point);
+                let pixel = (height - 1 - row) * width + column;
+                if !std::mem::replace(&mut self.is_painted[pixel], true) {
+                    self.pixels[pixel] = colour(low.lerp(high, (y - low[up]) / (high[up] - low[up])));
+                }
             }
         }
     }

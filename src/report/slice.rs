@@ -38,11 +38,19 @@ pub fn water_centroid(frame: &Sampler) -> DVec3 {
 
 /// Of a polygon on the vertical at `x`: its lowest and its highest point.
 pub fn span(polygon: &[DVec3], [right, up, _]: [usize; 3], x: f64) -> Option<(DVec3, DVec3)> {
-    let edges = polygon.iter().zip(polygon.iter().cycle().skip(1));
-    let crossed = edges.filter(|(a, b)| (a[right] <= x) != (b[right] <= x));
-    let points = crossed.map(|(a, b)| a.lerp(*b, (x - a[right]) / (b[right] - a[right])));
-    let by_height = |a: &DVec3, b: &DVec3| a[up].total_cmp(&b[up]);
-    points.clone().min_by(by_height).zip(points.max_by(by_height))
+    let (mut last, mut ends) = (*polygon.last()?, None);
+    for &next in polygon {
+        if (last[right] <= x) != (next[right] <= x) {
+            let point = last.lerp(next, (x - last[right]) / (next[right] - last[right]));
+            let (low, high): (DVec3, DVec3) = ends.unwrap_or((point, point));
+            ends = Some((
+                if point[up] < low[up] { point } else { low },
+                if point[up] < high[up] { high } else { point },
+            ));
+        }
+        last = next;
+    }
+    ends
 }
 
 /// Of `count` even columns from `low` to `high`, those whose middles a polygon covers, with those middles.

@@ -37,6 +37,9 @@ fn every_template_meshes_and_takes_steps() {
         let summary: Value = serde_json::from_str(&project.read("results/summary.json")).unwrap();
         assert_eq!(summary["steps"], 3, "{name}");
         assert!(summary["boundaries"]["inlet"]["discharge"].as_f64().unwrap() < 0.0, "{name}");
+        if name == "labyrinth-weir" {
+            assert_eq!(summary["structure"]["crest"], 0.0, "the pool between its walls is no throat");
+        }
         // The one warning is that it has not settled.
         assert_eq!(summary["warnings"].as_array().unwrap().len(), 1, "{name}: {}", printed.stderr);
     }

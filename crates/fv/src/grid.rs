@@ -31,10 +31,9 @@ pub struct Grid {
 }
 
 /// A face's span, weight and skew, kept usable however bad the cells are.
-fn crossing(mesh: &Mesh, face: usize) -> (DVec3, f64, DVec3) {
+fn crossing(mesh: &Mesh, face: usize, area: DVec3) -> (DVec3, f64, DVec3) {
     let owner = mesh.sides(face).0;
-    let (normal, reach) =
-        (mesh.face_area(face).normalize(), mesh.quadrature_point(face) - mesh.centres[owner]);
+    let (normal, reach) = (area.normalize(), mesh.quadrature_point(face) - mesh.centres[owner]);
     let (span, weight) = if face < mesh.interior_faces {
         let span = mesh.span(face);
         (span, (reach.dot(normal) / span.dot(normal).max(f64::MIN_POSITIVE)).clamp(0.02, 0.98))
@@ -62,19 +61,24 @@ impl Grid {
 
     /// A mesh that is to move needs its corrections, however orthogonal it is now.
     pub fn with_corrections(mesh: Arc<Mesh>, scheme: GradientScheme, will_move: bool) -> Self {
-        let mut faces = vec![Face::default(); mesh.faces()];
+        let (mut faces, mut skews) = (vec![Face::default(); mesh.faces()], Vec::new());
         let measure = |index: usize, face: &mut Face| {
             let skew;
             (*face, skew) = Self::measure_face(&mesh, index);
             skew.length() < 1e-4 * face.span().length()
                 && face.non_orthogonal_area().length() < 1e-4 * face.area().length()
         };
-        let is_orthogonal = parallel::fold(mesh.faces(), &mut faces[..], true, measure, |a, b| a && b);
-        let skew = |face: usize| crossing(&mesh, face).2.as_vector();
-        let is_orthogonal = !mesh.ranks().any(will_move || !is_orthogonal);
+        // Most meshes show in their first faces that they need the skews.
+        let is_orthogonal = !will_move
+            && (0..mesh.faces().min(parallel::BLOCK)).all(|index| measure(index, &mut Face::default()))
+            && parallel::fold(mesh.faces(), &mut faces[..], true, measure, |a, b| a && b);
+        if mesh.ranks().any(!is_orthogonal) {
+            skews = vec![Vector::ZERO; mesh.faces()];
+            Self::measure_faces(&mesh, &mut faces, &mut skews);
+        }
         let columns = |cell: usize| mesh.links[cell].iter().map(|link| link.other());
         let mut grid = Self {
-            skews: if is_orthogonal { Vec::new() } else { parallel::collect(mesh.faces(), skew) },
+            skews,
             volumes: Vec::new(),
             pattern: Pattern::across(mesh.ranks(), mesh.owned_cells(), mesh.halo_cells(), columns),
             gradient_weights: Vec::new(),
@@ -90,8 +94,15 @@ impl Grid {
 
     /// With its skew.
     pub(crate) fn measure_face(mesh: &Mesh, face: usize) -> (Face, Vector) {
-        let (span, weight, skew) = crossing(mesh, face);
-        (Face::new(mesh.face_area(face), span, weight), skew.as_vector())
+        let area = mesh.face_area(face);
+        let (span, weight, skew) = crossing(mesh, face, area);
+        (Face::new(area, span, weight), skew.as_vector())
+    }
+
+    fn measure_faces(mesh: &Mesh, faces: &mut [Face], skews: &mut [Vector]) {
+        parallel::each(mesh.faces(), (faces, skews), |index, (face, skew)| {
+            (*face, *skew) = Self::measure_face(mesh, index)
+        });
     }
 
     fn measure_cells(&mut self) {
@@ -106,10 +117,7 @@ impl Grid {
     /// Lets `change` move the mesh, and measures it again. Any [cuts](Self::cut) are gone.
     pub fn move_mesh(&mut self, change: impl FnOnce(&mut Mesh)) {
         change(Arc::make_mut(&mut self.mesh));
-        let mesh = &*self.mesh;
-        parallel::each(mesh.faces(), (&mut self.faces[..], &mut self.skews[..]), |index, (face, skew)| {
-            (*face, *skew) = Self::measure_face(mesh, index);
-        });
+        Self::measure_faces(&self.mesh, &mut self.faces, &mut self.skews);
         self.cuts = Cuts::default();
         self.measure_cells();
     }

@@ -63,6 +63,15 @@ impl Mesh {
 
     /// The cells that share a node with `cell`, and itself, once for each shift that carries them beside it.
     pub fn node_neighbours(&self, cell: usize) -> Vec<(usize, DVec3)> {
+        if self.periods().is_empty() {
+            let mut around = Vec::with_capacity(32);
+            for &other in self.cell_nodes[cell].iter().flat_map(|&node| &self.node_cells[node as usize]) {
+                if !around.contains(&other) {
+                    around.push(other);
+                }
+            }
+            return around.into_iter().map(|other| (other as usize, DVec3::ZERO)).collect();
+        }
         let (mut around, slack) =
             (Vec::with_capacity(32), 1e-3 * self.cell_bounds(cell).size().max_element());
         for (other, shift) in self.cell_nodes[cell].iter().flat_map(|&node| self.cells_around(node as usize))

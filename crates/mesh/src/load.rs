@@ -134,7 +134,9 @@ fn inspected(mut loaded: Loaded, scale: Option<f64>) -> Loaded {
         warnings.extend(defects::likely_millimetres(mesh));
     }
     warnings.extend(defects::unmerged_nodes(mesh, inner_groups));
-    warnings.extend(Quality::new(mesh).warnings(mesh));
+    if Quality::may_be_poor(mesh) {
+        warnings.extend(Quality::new(mesh).warnings(mesh));
+    }
     loaded
 }
 

@@ -18,13 +18,12 @@ struct Item {
 }
 
 impl Item {
-    /// Sorts along `axis`, and ties along the other axes. Floats that are not negative sort as their bits.
-    #[inline]
-    fn key(&self, axis: usize) -> u128 {
-        let [a, b, c] = self.centre.map(|x| u128::from(x.to_bits()));
-        let (first, second, third) = [(a, b, c), (b, c, a), (c, a, b)][axis];
-        first << 96 | second << 64 | third << 32 | u128::from(self.cell)
-    }
+    /// Sorts along `AXIS`, and ties along the other axes. Floats that are not negative sort as their bits.
+#[inline(always)]
+fn key<const AXIS: usize>(&self) -> u128 {
+    let bits = |turn: usize| u128::from(self.centre[(AXIS + turn) % 3].to_bits());
+    bits(0) << 96 | bits(1) << 64 | bits(2) << 32 | u128::from(self.cell)
+}
 }
 
 /// The cells in their new order.
@@ -46,7 +45,7 @@ pub fn blocks<I: Iterator<Item = usize>>(
     let mut order = Vec::with_capacity(cells);
     let mut waiting = vec![false; cells];
     for block in items.chunks_mut(BLOCK) {
-        block.sort_unstable_by_key(|item| item.key(0));
+        block.sort_unstable_by_key(Item::key::<0>);
         block.iter().for_each(|item| waiting[item.cell as usize] = true);
         for seed in block {
             breadth_first(seed.cell as usize, &neighbours, &mut waiting, &mut order);
@@ -62,7 +61,11 @@ fn bisect(items: &mut [Item], dimension: usize) {
     let split = items.len().div_ceil(BLOCK) / 2 * BLOCK;
     let costs = (0..dimension).map(|axis| (coupling_cut(items, axis, split), axis));
     let axis = costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |cheapest| cheapest.1);
-    items.select_nth_unstable_by_key(split, |item| item.key(axis));
+    match axis {
+0 => items.select_nth_unstable_by_key(split, Item::key::<0>),
+1 => items.select_nth_unstable_by_key(split, Item::key::<1>),
+_ => items.select_nth_unstable_by_key(split, Item::key::<2>),
+};
     let (lower, upper) = items.split_at_mut(split);
     parallel::each_task(&mut [lower, upper], |_, half| bisect(half, dimension));
 }

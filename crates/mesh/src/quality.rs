@@ -7,6 +7,11 @@ use nappe_base::parallel;
 use nappe_base::text::counted;
 use serde::Serialize;
 
+const MAX_ANGLE: f64 = 70.0;
+const MAX_SKEWNESS: f64 = 1.0;
+const MAX_VOLUME_RATIO: f64 = 20.0;
+const MAX_ASPECT_RATIO: f64 = 1000.0;
+
 /// One measure of quality, taken on every interior face or on every cell. Lower is better.
 #[derive(Clone, Debug, Serialize)]
 pub struct Measure {
@@ -64,11 +69,44 @@ impl Quality {
         let (faces, dimension) = ((mesh.interior_faces, |face| mesh.face_centre(face)), mesh.dimension);
         let cells = (mesh.cells(), |cell: usize| mesh.centres[cell]);
         Self {
-            non_orthogonality: Measure::new("non-orthogonality", 70.0, dimension, faces, |f| angle(mesh, f)),
-            skewness: Measure::new("skewness", 1.0, dimension, faces, |f| skewness(mesh, f)),
-            volume_ratio: Measure::new("volume ratio", 20.0, dimension, faces, |f| volume_ratio(mesh, f)),
-            aspect_ratio: Measure::new("aspect ratio", 1000.0, dimension, cells, |c| aspect(mesh, c)),
+            non_orthogonality: Measure::new("non-orthogonality", MAX_ANGLE, dimension, faces, |f| {
+                angle(mesh, f)
+            }),
+            skewness: Measure::new("skewness", MAX_SKEWNESS, dimension, faces, |f| {
+                skewness(mesh, f, mesh.face_area_and_centre(f))
+            }),
+            volume_ratio: Measure::new("volume ratio", MAX_VOLUME_RATIO, dimension, faces, |f| {
+                volume_ratio(mesh, f)
+            }),
+            aspect_ratio: Measure::new("aspect ratio", MAX_ASPECT_RATIO, dimension, cells, |c| {
+                aspect(mesh, c)
+            }),
         }
+    }
+
+    /// False if no measure is poor anywhere. It measures each face once, and is several times quicker than [`Self::new`].
+    pub fn may_be_poor(mesh: &Mesh) -> bool {
+        let (min_cosine, mut reaches) = (MAX_ANGLE.to_radians().cos(), vec![(f32::MAX, 0f32); mesh.cells()]);
+        let is_poor = |face: usize| {
+            let (area, centre) = mesh.face_area_and_centre(face);
+            for side in 0..1 + usize::from(face < mesh.interior_faces) {
+                let (to_face, (nearest, farthest)) = (
+                    centre - mesh.centre_beside(face, side),
+                    &mut reaches[mesh.face_slots[face][side] as usize],
+                );
+                *nearest = nearest.min((area.dot(to_face).powi(2) / area.length_squared()) as f32);
+                *farthest = farthest.max(to_face.length_squared() as f32);
+            }
+            face < mesh.interior_faces
+                && (area.dot(mesh.span(face))
+                    <= min_cosine * (area.length_squared() * mesh.span(face).length_squared()).sqrt()
+                    || skewness(mesh, face, (area, centre)) > MAX_SKEWNESS
+                    || volume_ratio(mesh, face) > MAX_VOLUME_RATIO)
+        };
+        (0..mesh.faces()).any(is_poor)
+            || reaches
+                .iter()
+                .any(|&(nearest, farthest)| f64::from(farthest / nearest) > 0.99 * MAX_ASPECT_RATIO.powi(2))
     }
 
     pub fn measures(&self) -> [&Measure; 4] {
@@ -95,8 +133,7 @@ fn angle(mesh: &Mesh, face: usize) -> f64 {
     mesh.span(face).angle_between(mesh.face_area(face)).to_degrees()
 }
 
-fn skewness(mesh: &Mesh, face: usize) -> f64 {
-    let (area, centre) = mesh.face_area_and_centre(face);
+fn skewness(mesh: &Mesh, face: usize, (area, centre): (DVec3, DVec3)) -> f64 {
     let (to_face, between) = (centre - mesh.centre_beside(face, 0), mesh.span(face));
     let miss = to_face - between * (area.dot(to_face) / area.dot(between));
     let width = if mesh.dimension == 2 { area.length() } else { area.length().sqrt() };

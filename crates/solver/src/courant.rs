@@ -6,8 +6,7 @@ use crate::settings::Settings;
 use crate::state::State;
 use crate::surface::Surface;
 use nappe_base::checkpoint::Archive;
-use nappe_fv::Global;
-use nappe_fv::{CellField, Grid, cell_id, reduce_cells};
+use nappe_fv::{AsVector, CellField, Global, Grid, cell_id, reduce_cells};
 use nappe_mesh::{Link, Mesh, Shape};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
@@ -92,13 +91,16 @@ fn inverse_volumes(mesh: &Mesh) -> CellField<f32> {
 
 impl CourantMeter {
     pub fn new(grid: &Grid, settings: &Settings) -> Self {
-        let (mesh, gravity) = (&*grid.mesh, settings.gravity);
+        let (mesh, gravity) = (&*grid.mesh, settings.gravity.as_vector());
         let inverse_volumes = inverse_volumes(mesh);
         let squared_frequencies = CellField::from_fn(mesh, |cell| {
-            let sides: f64 =
-                mesh.links[cell].iter().map(|link| mesh.face_area(link.face()).cross(gravity).length()).sum();
+            let area = |link: &Link| grid.faces[link.face()].area();
+            let sides = f64::from(
+                mesh.links[cell].iter().map(|link| area(link).cross(gravity).length()).sum::<f32>(),
+            );
             let is_level = |link: &&Link| {
-                mesh.face_area(link.face()).normalize().dot(gravity).abs() > 0.99 * gravity.length()
+                area(link).dot(gravity).powi(2)
+                    > 0.99f32.powi(2) * area(link).length_squared() * gravity.length_squared()
             };
             let is_blunt = mesh.is_polyhedral() || mesh.links[cell].iter().filter(is_level).count() >= 2;
             let tip = if is_blunt { 1.0 } else { TIP_STIFFNESS };
@@ -114,15 +116,15 @@ impl CourantMeter {
 
         let base = if settings.numerics.convection.is_central() { CENTRAL_RHIE_CHOW } else { 1.0 };
         let rhie_chow_factors = CellField::from_fn(mesh, |cell| {
-            let faces = mesh.links[cell].iter().map(|link| &grid.faces[link.face()]);
-            let tangents: f32 = faces
-                .map(|face| face.non_orthogonal_area().length_squared() / face.area().length_squared())
-                .sum();
             let least = match mesh.shapes[cell] {
                 Shape::Tetrahedron | Shape::Pyramid => 0.05,
                 Shape::Triangle => 0.25,
                 _ => return base.recip(),
             };
+            let faces = mesh.links[cell].iter().map(|link| &grid.faces[link.face()]);
+            let tangents: f32 = faces
+                .map(|face| face.non_orthogonal_area().length_squared() / face.area().length_squared())
+                .sum();
             (base + 10.0 * tangents).recip().max(least)
         });
         Self { inverse_volumes, squared_frequencies, rhie_chow_factors }

@@ -1,27 +1,21 @@
 //! Writes cells, polygons and faces as VTK's XML files.
 //!
-//! vtkio encodes one array at a time, between tags written here. Handing it a whole file takes
-//! several times the memory and the time, and gives an empty surface a file that VTK refuses.
+//! Each array is encoded as it is written. Handing vtkio a file takes several times the memory and the time, and gives an
+//! empty surface a file that VTK refuses.
 
 use super::arrays::{Arrays, Values};
 use super::cell_types::vtk_cell;
+use base64::prelude::*;
 use glam::DVec3;
 use nappe_base::table::Table;
 use nappe_mesh::Mesh;
 use std::collections::HashMap;
 use std::io::{self, Write};
-use vtkio::model::{ByteOrder, CellType, IOBuffer};
-use vtkio::xml::{Compressor, Data, DataArray, EncodingInfo, ScalarType};
-
-/// Uncompressed, because vtkio's zlib is slow and meshio cannot read LZ4.
-const ENCODING: EncodingInfo = EncodingInfo {
-    byte_order: ByteOrder::LittleEndian,
-    header_type: ScalarType::UInt64,
-    compressor: Compressor::None,
-    compression_level: 0,
-};
+use vtkio::model::CellType;
 
 const DATA: [&str; 2] = ["CellData", "PointData"];
+/// Base64 needs no padding after a multiple of three bytes.
+const CHUNK_BYTES: usize = 3 << 15;
 
 /// Every cell, as a VTU. `arrays` are those of the cells and of the nodes.
 pub fn write_cells(file: &mut dyn Write, mesh: &Mesh, arrays: [Arrays; 2]) -> io::Result<()> {
@@ -29,13 +23,10 @@ pub fn write_cells(file: &mut dyn Write, mesh: &Mesh, arrays: [Arrays; 2]) -> io
         if mesh.is_polyhedral() {
             return write_polyhedra(file, mesh);
         }
-        let mut corners = Table::with_capacity(mesh.cells(), mesh.cell_nodes.items().len());
-        for (&shape, nodes) in mesh.shapes.iter().zip(mesh.cell_nodes.rows()) {
-            corners.push(vtk_cell(shape).1.iter().map(|&corner| nodes[corner]));
-        }
-        let (starts, corners) = corners.into_parts();
-        write_corners(file, corners, &starts)?;
-        write_array(file, "types", 1, mesh.shapes.iter().map(|&shape| vtk_cell(shape).0 as u8).collect())
+        let cells = mesh.shapes.iter().zip(mesh.cell_nodes.rows());
+        let corners = cells.flat_map(|(&shape, nodes)| vtk_cell(shape).1.iter().map(|&corner| nodes[corner]));
+        write_corners(file, corners, mesh.cell_nodes.starts())?;
+        write_types(file, mesh.shapes.iter().map(|&shape| vtk_cell(shape).0))
     })
 }
 
@@ -58,15 +49,15 @@ fn write_polyhedra(file: &mut dyn Write, mesh: &Mesh) -> io::Result<()> {
                 faces.extend(ring.into_iter().map(i64::from));
             }
             CellType::Polyhedron
-        } as u8);
+        });
         ends.push(if faces.len() > before { faces.len() as i64 } else { -1 });
     }
-    let (starts, corners) = corners.into_parts();
-    write_corners(file, corners, &starts)?;
-    write_array(file, "types", 1, types.into())?;
+    write_corners(file, corners.items().iter().copied(), corners.starts())?;
+    write_types(file, types.into_iter())?;
     if !faces.is_empty() {
-        write_array(file, "faces", 1, faces.into())?;
-        write_array(file, "faceoffsets", 1, ends.into())?;
+        for (name, values) in [("faces", faces), ("faceoffsets", ends)] {
+            write_array(file, name, ("Int64", 1), values.len(), values.into_iter().map(i64::to_le_bytes))?;
+        }
     }
     Ok(())
 }
@@ -85,7 +76,7 @@ pub fn write_polygons(
         (polygon_tag(dimension), polygons.len()),
         points,
         [arrays, Vec::new()],
-        |file| write_corners(file, (0..points.len() as u32).collect(), polygons.starts()),
+        |file| write_corners(file, 0..points.len() as u32, polygons.starts()),
     )
 }
 
@@ -114,14 +105,14 @@ pub fn write_faces(
             points.len() as u32 - 1
         })
     };
-    let corners = faces.items().iter().map(&mut place).collect();
+    let corners: Vec<_> = faces.items().iter().map(&mut place).collect();
     write_piece(
         file,
         "PolyData",
         (polygon_tag(mesh.dimension), faces.len()),
         &points,
         [arrays, Vec::new()],
-        |file| write_corners(file, corners, faces.starts()),
+        |file| write_corners(file, corners.into_iter(), faces.starts()),
     )
 }
 
@@ -129,7 +120,7 @@ pub fn write_faces(
 pub fn write_points(file: &mut dyn Write, points: &[DVec3], arrays: Arrays) -> io::Result<()> {
     let starts: Vec<u32> = (0..=points.len() as u32).collect();
     write_piece(file, "PolyData", ("Verts", points.len()), points, [arrays, Vec::new()], |file| {
-        write_corners(file, starts[..points.len()].to_vec(), &starts)
+        write_corners(file, 0..points.len() as u32, &starts)
     })
 }
 
@@ -176,14 +167,24 @@ fn kind_of(values: &Values) -> (&'static str, usize) {
     }
 }
 
-fn buffer(values: Values) -> IOBuffer {
+fn write_values(file: &mut dyn Write, name: &str, values: Values) -> io::Result<()> {
+    let kind = kind_of(&values);
+    let mut floats = |values: &[f32]| {
+        write_array(file, name, kind, values.len(), values.iter().map(|value| value.to_le_bytes()))
+    };
     match values {
-        Values::Scalars(values) => values.into(),
-        Values::Doubles(values) => values.into(),
-        Values::Vectors(values) => values.into_flattened().into(),
-        Values::Tensors(values) => values.into_flattened().into(),
-        Values::Ids(values) => values.into(),
-        Values::Flags(values) => values.into(),
+        Values::Scalars(values) => floats(&values),
+        Values::Vectors(values) => floats(values.as_flattened()),
+        Values::Tensors(values) => floats(values.as_flattened()),
+        Values::Doubles(values) => {
+            write_array(file, name, kind, values.len(), values.into_iter().map(f64::to_le_bytes))
+        }
+        Values::Ids(values) => {
+            write_array(file, name, kind, values.len(), values.into_iter().map(u32::to_le_bytes))
+        }
+        Values::Flags(values) => {
+            write_array(file, name, kind, values.len(), values.into_iter().map(u8::to_le_bytes))
+        }
     }
 }
 
@@ -202,41 +203,55 @@ fn write_piece(
 ) -> io::Result<()> {
     file.write_all(heading(kind).as_bytes())?;
     writeln!(file, r#"<{kind}><Piece NumberOfPoints="{}" NumberOf{tag}="{count}">"#, points.len())?;
-    // The fields go first, to free their memory before the mesh is copied.
+
     for (data, arrays) in
         DATA.into_iter().zip(arrays).filter(|(data, arrays)| *data == DATA[0] || !arrays.is_empty())
     {
         writeln!(file, "<{data}>")?;
         for (name, values) in arrays {
-            write_array(file, name, kind_of(&values).1, buffer(values))?;
+            write_values(file, name, values)?;
         }
         writeln!(file, "</{data}>")?;
     }
     writeln!(file, "<Points>")?;
-    let coordinates: Vec<_> = points.iter().map(DVec3::to_array).collect();
-    write_array(file, "Points", 3, coordinates.into_flattened().into())?;
+    let coordinates = points.iter().flat_map(DVec3::to_array).map(f64::to_le_bytes);
+    write_array(file, "Points", ("Float64", 3), 3 * points.len(), coordinates)?;
     writeln!(file, "</Points>\n<{tag}>")?;
     topology(file)?;
     writeln!(file, "</{tag}>\n</Piece></{kind}>\n</VTKFile>")
 }
 
-fn write_corners(file: &mut dyn Write, corners: Vec<u32>, starts: &[u32]) -> io::Result<()> {
-    write_array(file, "connectivity", 1, corners.into())?;
-    write_array(file, "offsets", 1, starts[1..].to_vec().into())
+fn write_corners(file: &mut dyn Write, corners: impl Iterator<Item = u32>, starts: &[u32]) -> io::Result<()> {
+    let (count, ends) = (starts[starts.len() - 1] as usize, &starts[1..]);
+    write_array(file, "connectivity", ("UInt32", 1), count, corners.map(u32::to_le_bytes))?;
+    write_array(file, "offsets", ("UInt32", 1), ends.len(), ends.iter().map(|end| end.to_le_bytes()))
 }
 
-fn write_array(file: &mut dyn Write, name: &str, components: usize, values: IOBuffer) -> io::Result<()> {
-    let array = DataArray::from_io_buffer(values, ENCODING).map_err(io::Error::other)?;
-    write!(file, r#"<DataArray type="{:?}" Name="{name}" format="binary""#, array.scalar_type)?;
+fn write_types(file: &mut dyn Write, types: impl ExactSizeIterator<Item = CellType>) -> io::Result<()> {
+    write_array(file, "types", ("UInt8", 1), types.len(), types.map(|kind| [kind as u8]))
+}
+
+/// `count` numbers, after their length in bytes. Uncompressed, because zlib is slow and meshio cannot read LZ4.
+fn write_array<const BYTES: usize>(
+    file: &mut dyn Write,
+    name: &str,
+    (kind, components): (&str, usize),
+    count: usize,
+    numbers: impl Iterator<Item = [u8; BYTES]>,
+) -> io::Result<()> {
+    write!(file, r#"<DataArray type="{kind}" Name="{name}" format="binary""#)?;
     // meshio gives scalars a second axis if their one component is stated.
     if components > 1 {
         write!(file, r#" NumberOfComponents="{components}""#)?;
     }
     write!(file, ">")?;
-    for part in &array.data {
-        if let Data::Data(base64) = part {
-            file.write_all(base64.as_bytes())?;
+    let mut chunk = ((count * BYTES) as u64).to_le_bytes().to_vec();
+    for bytes in numbers {
+        chunk.extend_from_slice(&bytes);
+        if chunk.len() == CHUNK_BYTES {
+            file.write_all(BASE64_STANDARD.encode(&chunk).as_bytes())?;
+            chunk.clear();
         }
     }
-    writeln!(file, "</DataArray>")
+    writeln!(file, "{}</DataArray>", BASE64_STANDARD.encode(&chunk))
 }

@@ -15,7 +15,7 @@ pub struct Archive<'a, 'file> {
 
 /// Each mode holds its first failure, after which it does nothing.
 pub(super) enum Mode<'a, 'file> {
-    Saving { sink: &'a mut Sink<'file>, buffer: Vec<u8>, outcome: io::Result<()> },
+    Saving { sink: &'a mut Sink<'file>, outcome: io::Result<()> },
     Restoring { records: &'a Records, outcome: Result<(), Fault> },
 }
 
@@ -25,7 +25,7 @@ pub fn write(file: &mut dyn io::Write, layout: &Layout, list: impl FnOnce(&mut A
     // The other ranks wait for the root rank at each record, so it goes through them all even if it cannot
     // write.
     let heading = sink.heading();
-    match Archive::run(Mode::Saving { sink: &mut sink, buffer: Vec::new(), outcome: Ok(()) }, layout, list) {
+    match Archive::run(Mode::Saving { sink: &mut sink, outcome: Ok(()) }, layout, list) {
         Mode::Saving { outcome, .. } => heading.and(outcome)?,
         Mode::Restoring { .. } => unreachable!("an archive never changes its mode"),
     }
@@ -107,12 +107,10 @@ impl<'a, 'file> Archive<'a, 'file> {
 
     /// Saves a value that is read back by its name, with [`Records::get`].
     pub fn put<T: Serialize + ?Sized>(&mut self, name: &str, value: &T) {
-        if let Mode::Saving { sink, buffer, outcome: outcome @ Ok(()) } = &mut self.mode
+        if let Mode::Saving { sink, outcome: outcome @ Ok(()) } = &mut self.mode
             && self.layout.ranks.is_root()
         {
-            buffer.clear();
-            *outcome = (postcard::to_io(value, &mut *buffer).map_err(io::Error::other))
-                .and_then(|contents| sink.record(&format!("{}{name}", self.prefix), &[contents]));
+            *outcome = sink.encode(&format!("{}{name}", self.prefix), value);
         }
     }
 }

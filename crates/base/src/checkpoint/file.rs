@@ -4,6 +4,8 @@
 //! preceded by their length. The CRC-32 of all that comes last. Numbers are little-endian.
 
 use crate::ranks::Ranks;
+use postcard::ser_flavors::{Flavor, Size};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -14,6 +16,7 @@ pub(super) const FORMAT: u32 = 1;
 const SIGNATURE: &[u8; 16] = b"Nappe checkpoint";
 const HEADING_BYTES: usize = SIGNATURE.len() + size_of::<u32>();
 const MAX_RECORDS: usize = 1 << 20;
+const CHUNK_BYTES: usize = 1 << 18;
 
 /// Writes a checkpoint, and keeps its checksum.
 pub(super) struct Sink<'a> {
@@ -39,11 +42,62 @@ impl<'a> Sink<'a> {
         self.file.write_all(bytes)
     }
 
+    /// A record of `value`, which is never held in memory as bytes.
+    pub fn encode<T: Serialize + ?Sized>(&mut self, name: &str, value: &T) -> io::Result<()> {
+        let length = postcard::serialize_with_flavor(value, Size::default()).map_err(io::Error::other)?;
+        self.put(&(name.len() as u64).to_le_bytes())?;
+        self.put(name.as_bytes())?;
+        self.put(&(length as u64).to_le_bytes())?;
+        let chunks =
+            Chunks { sink: self, bytes: Vec::with_capacity(length.min(CHUNK_BYTES)), outcome: Ok(()) };
+        postcard::serialize_with_flavor(value, chunks).map_err(io::Error::other)?
+    }
+
     pub fn record(&mut self, name: &str, contents: &[&[u8]]) -> io::Result<()> {
         [&[name.as_bytes()], contents].into_iter().try_for_each(|pieces| {
             self.put(&pieces.iter().map(|piece| piece.len() as u64).sum::<u64>().to_le_bytes())?;
             pieces.iter().try_for_each(|piece| self.put(piece))
         })
+    }
+}
+
+/// Passes encoded bytes on to a sink. It keeps the first failure, of which postcard would lose the cause.
+struct Chunks<'a, 'file> {
+    sink: &'a mut Sink<'file>,
+    bytes: Vec<u8>,
+    outcome: io::Result<()>,
+}
+
+impl Chunks<'_, '_> {
+    #[cold]
+    fn pass_on(&mut self) {
+        if self.outcome.is_ok() {
+            self.outcome = self.sink.put(&self.bytes);
+        }
+        self.bytes.clear();
+    }
+}
+
+impl Flavor for Chunks<'_, '_> {
+    type Output = io::Result<()>;
+
+    #[inline(always)]
+    fn try_extend(&mut self, bytes: &[u8]) -> postcard::Result<()> {
+        if self.bytes.len() + bytes.len() > CHUNK_BYTES {
+            self.pass_on();
+        }
+        self.bytes.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn try_push(&mut self, byte: u8) -> postcard::Result<()> {
+        self.try_extend(&[byte])
+    }
+
+    fn finalize(mut self) -> postcard::Result<Self::Output> {
+        self.pass_on();
+        Ok(self.outcome)
     }
 }
 

@@ -8,11 +8,11 @@ use super::pattern::Pattern;
 use nappe_base::parallel::BLOCK;
 use nappe_base::ranks::Address;
 use nappe_base::table::Table;
-use sprs::CsMatI;
+
 use std::collections::BTreeSet;
 
-/// Couplings between different unknowns.
-type Graph = CsMatI<f32, u32>;
+/// For each unknown, the others that it is coupled to, in order, and how strongly.
+type Graph = Table<(u32, f32)>;
 
 const UNMATCHED: u32 = u32::MAX;
 
@@ -36,16 +36,11 @@ impl Aggregation {
             let mut sums = vec![0.0; count];
             pairs.iter().zip(&weights).for_each(|(&pair, weight)| sums[pair as usize] += weight);
             weights = sums;
-            graph = galerkin_product(graph, pairs, count);
+            graph = galerkin_product(&graph, &pairs, count);
         }
-        let neighbours = |row: usize| {
-            let columns = &graph.indices()[graph.indptr().outer_inds_sz(row)];
-            columns.iter().map(|&column| column as usize).filter(move |&column| column != row)
-        };
-
         // Rows of equal length side by side make the sweeps' branches predictable.
-        let mut order: Vec<usize> = (0..graph.rows()).collect();
-        order.chunks_mut(BLOCK).for_each(|block| block.sort_by_cached_key(|&row| neighbours(row).count()));
+        let mut order: Vec<usize> = (0..graph.len()).collect();
+        order.chunks_mut(BLOCK).for_each(|block| block.sort_by_cached_key(|&row| graph[row].len()));
         let mut new_index = vec![0; order.len()];
         order.iter().enumerate().for_each(|(new, &old)| new_index[old] = new);
         parents.iter_mut().for_each(|parent| *parent = new_index[*parent as usize] as u32);
@@ -112,42 +107,52 @@ impl Aggregation {
 }
 
 fn graph_of(pattern: &Pattern, matrix: &Matrix) -> Graph {
-    let (mut starts, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
-    let mut entries = Vec::new();
+    let (mut graph, mut entries) = (Table::with_capacity(pattern.rows(), pattern.entries()), Vec::new());
     for row in 0..pattern.rows() {
         entries.extend(pattern.columns(row).zip(matrix.row(pattern, row).1));
         entries.sort_unstable_by_key(|entry| entry.0);
-        for same in
-            entries.chunk_by(|a, b| a.0 == b.0).filter(|same| same[0].0 != row && same[0].0 < pattern.rows())
-        {
-            columns.push(same[0].0 as u32);
-            values.push(same.iter().map(|entry| entry.1).sum());
-        }
-        starts.push(columns.len() as u32);
+        let others =
+            entries.chunk_by(|a, b| a.0 == b.0).filter(|same| same[0].0 != row && same[0].0 < pattern.rows());
+        graph.push(others.map(|same| (same[0].0 as u32, same.iter().map(|entry| entry.1).sum())));
         entries.clear();
     }
-    Graph::new((pattern.rows(), pattern.rows()), starts, columns, values)
+    graph
 }
 
-fn galerkin_product(graph: Graph, parents: Vec<u32>, count: usize) -> Graph {
-    let rows = parents.len();
-    let prolongation = Graph::new((rows, count), (0..=rows as u32).collect(), parents, vec![1.0; rows]);
-    let restricted = &prolongation.transpose_view().to_csr() * &graph;
-    drop(graph);
-    &restricted * &prolongation
+/// Pᵀ A P without its diagonal, summed row by row (Gustavson 1978).
+fn galerkin_product(graph: &Graph, parents: &[u32], count: usize) -> Graph {
+    let children = Table::grouped(count, || parents.iter().map(|&parent| parent as usize).zip(0u32..));
+    let (mut coarse, mut entries) = (Table::with_capacity(count, graph.items().len()), Vec::new());
+    let mut places = vec![u32::MAX; count];
+    for (children, row) in children.rows().zip(0..) {
+        for &(column, coupling) in children.iter().flat_map(|&child| &graph[child as usize]) {
+            let (parent, next) = (parents[column as usize], entries.len() as u32);
+            match entries.get_mut(places[parent as usize] as usize) {
+                Some((known, sum)) if *known == parent => *sum += coupling,
+                _ if parent == row => {}
+                _ => {
+                    places[parent as usize] = next;
+                    entries.push((parent, coupling));
+                }
+            }
+        }
+        entries.sort_unstable_by_key(|entry| entry.0);
+        coarse.push(entries.drain(..));
+    }
+    coarse
 }
 
 /// Pairs each unknown with the free neighbour that gives the best two-grid bound,
 /// a_ij (1/d_i + 1/d_j). One whose strong neighbours are all taken joins the best of them.
 fn match_pairs(graph: &Graph, diagonal: &[f32]) -> (Vec<u32>, usize) {
-    let mut pairs = vec![UNMATCHED; graph.rows()];
+    let mut pairs = vec![UNMATCHED; graph.len()];
     let mut count = 0;
-    for (row, entries) in graph.outer_iterator().enumerate() {
+    for (row, entries) in graph.rows().enumerate() {
         if pairs[row] != UNMATCHED {
             continue;
         }
         let (mut best, mut best_free) = ((0.0, row), (0.0, row));
-        for (column, coupling) in entries.iter().filter(|&(column, _)| column != row) {
+        for (column, coupling) in entries.iter().map(|&(column, coupling)| (column as usize, coupling)) {
             let quality = coupling * (diagonal[row].recip() + diagonal[column].recip());
             // The margin settles near ties the same way everywhere, which keeps aggregates regular.
             if quality > 1.1 * best.0 {

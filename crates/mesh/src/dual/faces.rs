@@ -42,7 +42,13 @@ impl Faces {
                 faces.cross_edges(nodes, node, &mut wedges);
             }
         }
-        (0..mesh.faces()).for_each(|face| faces.divide_face(mesh, nodes, groups, face));
+        let is_parted = parted_nodes(mesh, groups);
+        let may_bound = |&face: &usize| {
+            face >= mesh.interior_faces
+                || nodes.is_joined(face)
+                || mesh.face_nodes[face].iter().any(|&node| is_parted[node as usize])
+        };
+        (0..mesh.faces()).filter(may_bound).for_each(|face| faces.divide_face(mesh, nodes, groups, face));
         faces
     }
 
@@ -131,6 +137,15 @@ impl Faces {
             }
         }
     }
+}
+
+/// For each node, whether its corners are in more than one dual cell.
+fn parted_nodes(mesh: &Mesh, groups: &[u32]) -> Vec<bool> {
+    let (mut firsts, mut is_parted) = (vec![None; mesh.nodes.len()], vec![false; mesh.nodes.len()]);
+    for (&node, &group) in mesh.cell_nodes.items().iter().zip(groups) {
+        is_parted[node as usize] |= *firsts[node as usize].get_or_insert(group) != group;
+    }
+    is_parted
 }
 
 /// Whether both nodes are on the same triangle of the prism that owns `face`.

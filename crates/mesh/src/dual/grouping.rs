@@ -63,9 +63,21 @@ pub fn group_corners(mesh: &Mesh) -> (Vec<u32>, usize) {
 
 fn unite(mesh: &Mesh, is_cut: &[bool], sectors: &Sectors) -> Sets {
     let mut sets = Sets::new(mesh.cell_nodes.items().len());
+    let mut may_part = vec![false; mesh.nodes.len()];
+    for face in (0..mesh.faces()).filter(|&face| is_cut.get(face) != Some(&false)) {
+        mesh.face_nodes[face]
+            .iter()
+            .flat_map(|&node| mesh.twins(node as usize))
+            .for_each(|(node, _)| may_part[node] = true);
+    }
+    let mut firsts = vec![None; mesh.nodes.len()];
+    for (corner, &node) in mesh.cell_nodes.items().iter().enumerate().filter(|own| !may_part[*own.1 as usize])
+    {
+        sets.unite(*firsts[node as usize].get_or_insert(corner), corner);
+    }
     for face in (0..mesh.interior_faces).filter(|&face| !is_cut[face]) {
         let (owner, neighbour) = mesh.sides(face);
-        for &node in &mesh.face_nodes[face] {
+        for &node in mesh.face_nodes[face].iter().filter(|&&node| may_part[node as usize]) {
             if sectors.facing(mesh, node, owner) == sectors.facing(mesh, node, neighbour) {
                 sets.unite(mesh.corner_at(face, 0, node), mesh.corner_at(face, 1, node));
             }

@@ -14,7 +14,7 @@ const ABRUPT: f64 = 1e-2;
 struct Edge {
     corners: [usize; 2],
     nodes: [usize; 2],
-    length: f64,
+    squared_length: f64,
 }
 
 /// In 3D, each comes twice.
@@ -24,7 +24,7 @@ fn edges(mesh: &Mesh, cell: usize) -> impl Iterator<Item = Edge> + Clone {
     ends.map(move |(from, to)| {
         let corners = [first + from, first + to];
         let nodes = corners.map(|corner| mesh.cell_nodes.items()[corner] as usize);
-        Edge { corners, nodes, length: mesh.nodes[nodes[0]].distance(mesh.nodes[nodes[1]]) }
+        Edge { corners, nodes, squared_length: mesh.nodes[nodes[0]].distance_squared(mesh.nodes[nodes[1]]) }
     })
 }
 
@@ -32,11 +32,11 @@ fn edges(mesh: &Mesh, cell: usize) -> impl Iterator<Item = Edge> + Clone {
 pub fn sliver_corners(mesh: &Mesh) -> Vec<[usize; 2]> {
     let mut short = Vec::new();
     for edges in (0..mesh.cells()).map(|cell| edges(mesh, cell)) {
-        let (least, most) = edges
-            .clone()
-            .fold((f64::MAX, 0f64), |range, edge| (range.0.min(edge.length), range.1.max(edge.length)));
-        if least < SHORT * most {
-            short.extend(edges.filter(|edge| edge.length < SHORT * most));
+        let (least, most) = edges.clone().fold((f64::MAX, 0f64), |range, edge| {
+            (range.0.min(edge.squared_length), range.1.max(edge.squared_length))
+        });
+        if least < SHORT * SHORT * most {
+            short.extend(edges.filter(|edge| edge.squared_length < SHORT * SHORT * most));
         }
     }
     if short.is_empty() {
@@ -49,14 +49,14 @@ pub fn sliver_corners(mesh: &Mesh) -> Vec<[usize; 2]> {
     for edge in (0..mesh.cells()).flat_map(|cell| edges(mesh, cell)) {
         let [from, to] = edge.nodes.map(|node| clusters.root(node));
         if from == to {
-            longest_within[from] = longest_within[from].max(edge.length);
+            longest_within[from] = longest_within[from].max(edge.squared_length);
         } else {
-            shortest_leaving[from] = shortest_leaving[from].min(edge.length);
+            shortest_leaving[from] = shortest_leaving[from].min(edge.squared_length);
         }
     }
     short.retain(|edge| {
         let cluster = clusters.root(edge.nodes[0]);
-        longest_within[cluster] < ABRUPT * shortest_leaving[cluster]
+        longest_within[cluster] < ABRUPT * ABRUPT * shortest_leaving[cluster]
     });
     short.into_iter().map(|edge| edge.corners).collect()
 }

@@ -117,7 +117,7 @@ impl Hydrostatics {
         let Self { up, weight, .. } = *self;
         parallel::each(mesh.faces(), &mut self.face_heights[..], |face, height| {
             if weight == 0.0 || mesh.shift(face).dot(up) == 0.0 {
-                *height = FaceHeights::new(mesh, face, DVec3::ZERO, up).mean_height();
+                *height = FaceHeights::mean_of(mesh, face, up);
             }
         });
         self.profiles.update_pointwise(|cell, profile| profile.height = mesh.centres[cell].dot(up));

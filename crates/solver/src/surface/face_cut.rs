@@ -122,9 +122,28 @@ impl FaceHeights {
         }
     }
 
+    
+    /// [`Self::mean_height`] from the origin.
+    #[inline]
+    pub fn mean_of(mesh: &Mesh, face: usize, up: DVec3) -> f64 {
+        if mesh.face_nodes[face].len() <= 2 * (mesh.dimension - 1) {
+            return Self::new(mesh, face, DVec3::ZERO, up).mean_height();
+        }
+        let (area, base) = (mesh.face_area(face), mesh.nodes[mesh.face_nodes[face][0] as usize]);
+        let (moment, total) =
+            mesh.measured_facets(face).fold((0.0, 0.0), |(moment, total), (corners, part)| {
+                let (rise, weight): (f64, _) = (
+                    corners[..mesh.dimension].iter().map(|&corner| (corner - base).dot(up)).sum(),
+                    part.dot(area).max(0.0),
+                );
+                (moment + weight * rise, total + weight)
+            });
+        base.dot(up) + moment / (total * mesh.dimension as f64)
+    }
+
     /// Each facet counts by its area as seen along the face's normal.
-    #[inline(never)]
-    fn of_polygon(mesh: &Mesh, face: usize, origin: DVec3, up: DVec3) -> Self {
+#[inline(never)]
+fn of_polygon(mesh: &Mesh, face: usize, origin: DVec3, up: DVec3) -> Self {
         let area = mesh.face_area(face);
         let part = |(corners, part): ([DVec3; 3], DVec3)| {
             let heights = corners.map(|corner| (corner - origin).dot(up));

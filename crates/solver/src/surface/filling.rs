@@ -5,7 +5,6 @@
 use super::solid::Solids;
 use glam::DVec3;
 use nappe_mesh::Mesh;
-use smallvec::SmallVec;
 
 /// How far a curved surface may bow within one piece, relative to the cell's size.
 const FLATNESS: f64 = 1e-3;
@@ -24,6 +23,7 @@ pub struct Body<'a> {
 }
 
 impl<'a> HalfSpace<'a> {
+    /// `normal` is no longer than one.
     pub fn plane(normal: DVec3, offset: f64) -> Self {
         Self { distance: Box::new(move |point| point.dot(normal) - offset), curved: false }
     }
@@ -36,11 +36,14 @@ impl<'a> HalfSpace<'a> {
 /// A cell's water fraction. A point belongs to the first body that holds it, and else to the air.
 pub fn fill(mesh: &Mesh, solids: &Solids, cell: usize, bodies: &[Body]) -> f64 {
     let origin = mesh.centres[cell];
-    let corners: SmallVec<[DVec3; 8]> =
-        mesh.cell_nodes[cell].iter().map(|&node| mesh.nodes[node as usize] - origin).collect();
-    let radius = corners.iter().map(|corner| corner.length()).fold(0.0, f64::max);
+    let corners = mesh.cell_nodes[cell].iter().map(|&node| mesh.nodes[node as usize] - origin);
+    let radius = corners
+        .clone()
+        .map(DVec3::length_squared)
+        .fold(0.0, |most, own| if own > most { own } else { most })
+        .sqrt();
     let cutter = Cutter { origin, corners: mesh.dimension + 1, flatness: FLATNESS * radius };
-    if let Some(water) = cutter.uniform(&corners, radius, bodies) {
+    if let Some(water) = cutter.uniform(corners, radius, bodies) {
         return f64::from(u8::from(water));
     }
     let (mut water, mut total) = (0.0, 0.0);
@@ -63,13 +66,22 @@ struct Cutter {
 
 impl Cutter {
     /// Whether the cell is all water or all air, if no surface comes near it.
-    fn uniform(&self, corners: &[DVec3], radius: f64, bodies: &[Body]) -> Option<bool> {
+    fn uniform(
+        &self,
+        corners: impl Iterator<Item = DVec3> + Clone,
+        radius: f64,
+        bodies: &[Body],
+    ) -> Option<bool> {
         for body in bodies {
             let (mut inside, mut outside) = (true, false);
             for bound in &body.bounds {
-                let distances = corners.iter().map(|&corner| (bound.distance)(self.origin + corner));
-                let (low, high) =
-                    distances.fold((f64::MAX, f64::MIN), |(low, high), d| (low.min(d), high.max(d)));
+                let (low, high) = match (bound.distance)(self.origin) {
+                    far if !bound.curved && far.abs() > radius => (far, far),
+                    _ => {
+                        let distances = corners.clone().map(|corner| (bound.distance)(self.origin + corner));
+                        distances.fold((f64::MAX, f64::MIN), |(low, high), d| (low.min(d), high.max(d)))
+                    }
+                };
                 let margin = if bound.curved { radius } else { 0.0 };
                 inside &= high <= -margin;
                 outside |= low >= margin;
