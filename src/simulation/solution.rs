@@ -130,6 +130,10 @@ impl Solution {
     fn advance(&mut self, observer: &mut dyn Observer) -> Result<Option<Status>> {
         let time = self.time_step.next_time(&mut self.flow);
         let step = time - self.flow.time;
+        if self.flow.has_local_steps() {
+            let crest = self.criterion.steady_state().and_then(|test| test.crest);
+            self.flow.hasten_settling(crest, self.scales.response, step);
+        }
         self.flow.advance(time).map_err(|fault| Error::input(&self.case.path, fault))?;
         self.steps += 1;
         let limit = self.time_step.limit(&self.flow);

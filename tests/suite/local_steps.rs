@@ -34,6 +34,38 @@ fn the_weirs_head_is_that_of_true_time_in_a_third_of_the_steps() {
     assert!((local.number("boundaries.outlet.discharge") / 0.06 - 1.0).abs() < 0.005);
 }
 
+/// Without the removal of spray, they fill the air with it and never settle.
+#[test]
+fn they_settle_a_pool_that_sloshes_against_a_gate() {
+    let project = Project::with_block(Shape::Quadrilateral, [75, 60, 1], [1.5, 0.6, 1.0], 0.0, [0.0; 3]);
+    let case =
+        "boundaries: {xmin: {type: inflow, discharge: 0.05}, xmax: outflow, ymin: wall, ymax: atmosphere}
+gates: {sluice: {shape: {box: {min: [1.2, 0.03], max: [1.24, 1]}}}}
+initial: {water: [{box: {min: [0, 0], max: [1.22, 0.2]}}]}
+time: {end: steady}
+output: {gauges: {pool: [0.3]}}";
+    let [local, timed] =
+        [&[][..], &["numerics.local_steps=false"]].map(|overrides| project.solve(case, overrides));
+    let (error, steps) = (
+        local.number("gauges.pool.level") / timed.number("gauges.pool.level") - 1.0,
+        local.number("local_steps") + local.number("steps"),
+    );
+    println!("{error:+.4}, in {steps} steps for {}", timed.number("steps"));
+    assert!(error.abs() < 0.003 && steps < timed.number("steps"));
+}
+
+/// This pool's own time is 2 A h / Q = 15 s, or over 100 of the longest steps. Left to itself it takes 780.
+#[test]
+#[ignore = "needs Gmsh"]
+fn a_pool_behind_a_narrow_opening_does_not_take_its_own_time() {
+    let overrides = ["mesh.parameters.opening=0.03", "boundaries.inlet.discharge=0.043"];
+    let project = Project::new();
+    assert!(project.nappe(&["new", "sluice-gate", "."]).status.success());
+    let results = project.solve_file(&project.path("case.yaml"), &overrides);
+    let steps = results.number("local_steps") + results.number("coarse_start.steps");
+    assert!(steps < 400.0 && results.number("steps") < 100.0, "{steps}");
+}
+
 #[test]
 fn they_are_not_taken_where_time_or_the_first_volume_matters() {
     let project = channel([40, 10, 1]);

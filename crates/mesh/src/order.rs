@@ -19,11 +19,11 @@ struct Item {
 
 impl Item {
     /// Sorts along `AXIS`, and ties along the other axes. Floats that are not negative sort as their bits.
-#[inline(always)]
-fn key<const AXIS: usize>(&self) -> u128 {
-    let bits = |turn: usize| u128::from(self.centre[(AXIS + turn) % 3].to_bits());
-    bits(0) << 96 | bits(1) << 64 | bits(2) << 32 | u128::from(self.cell)
-}
+    #[inline(always)]
+    fn key<const AXIS: usize>(&self) -> u128 {
+        let bits = |turn: usize| u128::from(self.centre[(AXIS + turn) % 3].to_bits());
+        bits(0) << 96 | bits(1) << 64 | bits(2) << 32 | u128::from(self.cell)
+    }
 }
 
 /// The cells in their new order.
@@ -62,10 +62,10 @@ fn bisect(items: &mut [Item], dimension: usize) {
     let costs = (0..dimension).map(|axis| (coupling_cut(items, axis, split), axis));
     let axis = costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |cheapest| cheapest.1);
     match axis {
-0 => items.select_nth_unstable_by_key(split, Item::key::<0>),
-1 => items.select_nth_unstable_by_key(split, Item::key::<1>),
-_ => items.select_nth_unstable_by_key(split, Item::key::<2>),
-};
+        0 => items.select_nth_unstable_by_key(split, Item::key::<0>),
+        1 => items.select_nth_unstable_by_key(split, Item::key::<1>),
+        _ => items.select_nth_unstable_by_key(split, Item::key::<2>),
+    };
     let (lower, upper) = items.split_at_mut(split);
     parallel::each_task(&mut [lower, upper], |_, half| bisect(half, dimension));
 }

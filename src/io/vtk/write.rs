@@ -25,7 +25,11 @@ pub fn write_cells(file: &mut dyn Write, mesh: &Mesh, arrays: [Arrays; 2]) -> io
         }
         let cells = mesh.shapes.iter().zip(mesh.cell_nodes.rows());
         let corners = cells.flat_map(|(&shape, nodes)| vtk_cell(shape).1.iter().map(|&corner| nodes[corner]));
-        write_corners(file, corners, mesh.cell_nodes.starts())?;
+        let ends = mesh.shapes.iter().scan(0, |end, &shape| {
+            *end += vtk_cell(shape).1.len() as u32;
+            Some(*end)
+        });
+        write_corners(file, corners, &Vec::from_iter([0].into_iter().chain(ends)))?;
         write_types(file, mesh.shapes.iter().map(|&shape| vtk_cell(shape).0))
     })
 }

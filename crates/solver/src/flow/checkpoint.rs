@@ -36,6 +36,11 @@ impl Flow {
                 records!(archive, "shares" => *shares);
             },
         );
+        archive.optional(
+            "pool",
+            (!self.state.step_shares.is_empty()).then_some(&mut self.pool_gain),
+            |gain, archive| archive.value("gain", gain),
+        );
         self.rates.checkpoint(archive, grid.mesh.total_cells());
         self.iteration.damping.checkpoint(archive, &grid.mesh);
     }

@@ -56,6 +56,13 @@ impl Flow {
         mean
     }
 
+    /// Changes the water in ways that only hasten the steady state. Call it before each local `step`. `crest` is the height
+    /// of any that the water must pass, and `response_time` that of a long wave.
+    pub fn hasten_settling(&mut self, crest: Option<f64>, response_time: f64, step: f64) {
+        self.remove_spray();
+        self.move_pool(crest, response_time, step);
+    }
+
     /// Goes on from the present state with true time steps, as from time zero.
     pub fn restart_clock(&mut self) {
         (self.time, self.state.step_shares, self.pressure.iterations) = (0.0, CellField::default(), 0);

@@ -8,10 +8,13 @@ mod local_steps;
 mod moving_mesh;
 mod parts;
 mod piso;
+mod pool;
 mod sampling;
 mod simple;
+mod spray;
 mod stages;
 mod start;
+mod stream;
 
 pub use crate::courant::Peak;
 pub use crate::initial_fields::{InitialFields, TurbulenceFields};

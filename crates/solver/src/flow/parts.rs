@@ -39,6 +39,8 @@ pub struct Flow {
     pub sediment: Option<SedimentModel>,
     /// The volume of water that a moving bed added in the last step.
     pub displaced_water: f64,
+    /// In local steps: the running mean of what the pool gains, in m³/s.
+    pub(super) pool_gain: f64,
     pub(super) motion: Option<MeshMotion>,
     pub(super) tracked: Option<TrackedSurface>,
     pub(super) gates: Option<Gates>,
@@ -109,6 +111,7 @@ impl Flow {
         let mut flow = Self {
             sediment,
             displaced_water: 0.0,
+            pool_gain: 0.0,
             motion,
             tracked,
             gates,

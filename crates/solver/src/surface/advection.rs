@@ -128,6 +128,11 @@ impl Surface {
         self.reconstruction.plane(cell)
     }
 
+    /// Roughly that of the surface in a cell that has a plane.
+    pub fn section_area(&self, cell: usize) -> f64 {
+        self.reconstruction.section_area(cell)
+    }
+
     /// The cell's plane, or a level one if that gives the fractions all around. A reconstructed plane tilts a little even
     /// in still water, which finer cells would show.
     pub fn levelled_plane(&self, mesh: &Mesh, up: DVec3, cell: usize) -> Option<Plane> {

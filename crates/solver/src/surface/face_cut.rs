@@ -122,7 +122,6 @@ impl FaceHeights {
         }
     }
 
-    
     /// [`Self::mean_height`] from the origin.
     #[inline]
     pub fn mean_of(mesh: &Mesh, face: usize, up: DVec3) -> f64 {
@@ -142,8 +141,8 @@ impl FaceHeights {
     }
 
     /// Each facet counts by its area as seen along the face's normal.
-#[inline(never)]
-fn of_polygon(mesh: &Mesh, face: usize, origin: DVec3, up: DVec3) -> Self {
+    #[inline(never)]
+    fn of_polygon(mesh: &Mesh, face: usize, origin: DVec3, up: DVec3) -> Self {
         let area = mesh.face_area(face);
         let part = |(corners, part): ([DVec3; 3], DVec3)| {
             let heights = corners.map(|corner| (corner - origin).dot(up));

@@ -97,6 +97,11 @@ impl Reconstruction {
         self.planes.get(self.band.place(slot))
     }
 
+    /// That of a mixed cell's first plane.
+    pub fn section_area(&self, cell: usize) -> f64 {
+        self.sections[self.band.place(cell)].area
+    }
+
     /// The plane that a mixed cell's outflow is cut by, in a step of `step`. Where the surface cuts only a tip of the cell, it
     /// passes through in a part of the step, and for the rest the flow brings the surface of the cell upstream. On its own
     /// plane alone, the tip would overshoot at each step and feed waves. `velocity` is a face's.
