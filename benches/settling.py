@@ -21,7 +21,7 @@ Record = dict[str, Any]
 
 def steady_cases() -> list[str]:
     paths = sorted(ROOT.glob("templates/*.yaml"))
-    templates = [f"templates/{path.stem}" for path in paths if "end: steady" in path.read_text()]
+    templates = [f"templates/{path.stem}" for path in paths if "{end: steady" in path.read_text()]
     cases = sorted(ROOT.glob("examples/*/case.yaml"))
     # The earlier program cannot mesh shapes.
     texts = {path.parent.name: path.read_text() for path in cases}

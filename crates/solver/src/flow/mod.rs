@@ -14,7 +14,6 @@ mod simple;
 mod spray;
 mod stages;
 mod start;
-mod stream;
 
 pub use crate::courant::Peak;
 pub use crate::initial_fields::{InitialFields, TurbulenceFields};

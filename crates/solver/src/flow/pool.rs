@@ -17,9 +17,9 @@ const WEIR_POWER: f64 = 1.5;
 const ORIFICE_POWER: f64 = 0.5;
 /// T, in response times. The flow through a gate lags its pool, and a shorter one makes the two swing.
 const POOL_TIME: f64 = 1.5;
-/// The pool's surface lies within this share of h of the inflow's level, and is this near to level.
+/// The pool's surface lies within this share of h of the inflow's level.
 const LEVEL_BAND: f64 = 0.25;
-const MIN_COSINE: f64 = 0.97;
+
 /// A faster inflow feeds a stream, and no pool.
 const MAX_FROUDE: f64 = 0.5;
 /// The least and the greatest share of Q that the pool is taken to pass.
@@ -28,6 +28,16 @@ const PASSED: (f64, f64) = (0.3, 2.0);
 const MAX_RISE: f64 = 0.1;
 /// Of either fluid in a cell, so that it keeps its plane.
 const MAX_LOSS: f64 = 0.9;
+
+/// The water that crosses a part of the boundary. Its means are weighted by the discharge, and are NaN without any.
+struct Stream {
+    discharge: f64,
+    /// Piezometric.
+    level: f64,
+    speed: f64,
+    /// Twice the mean pressure head.
+    depth: f64,
+}
 
 impl Flow {
     pub(super) fn move_pool(&mut self, crest: Option<f64>, response_time: f64, step: f64) {
@@ -48,18 +58,14 @@ impl Flow {
             Some(head) if head / WEIR_POWER < fall / ORIFICE_POWER => (head, WEIR_POWER),
             _ => (fall, ORIFICE_POWER),
         };
-        let is_in_pool = |&cell: &usize| {
-            surface.plane(cell).is_some_and(|plane| {
-                let level = (mesh.centres[cell] + plane.offset * plane.normal).dot(up);
-                plane.normal.dot(up) > MIN_COSINE
-                    && (level - inflow.level).abs() < LEVEL_BAND * head.min(fall)
-            })
+        let in_plan = |cell: usize| {
+            let plane = surface.plane(cell)?;
+            let (level, cosine) =
+                ((mesh.centres[cell] + plane.offset * plane.normal).dot(up), plane.normal.dot(up));
+            (cosine > 0.0 && (level - inflow.level).abs() < LEVEL_BAND * head.min(fall))
+                .then(|| (cell, cosine * surface.section_area(cell)))
         };
-        let cells: Vec<_> = surface
-            .cells_with_planes(mesh)
-            .filter(is_in_pool)
-            .map(|cell| (cell, surface.section_area(cell)))
-            .collect();
+        let cells: Vec<_> = surface.cells_with_planes(mesh).filter_map(in_plan).collect();
         let gain = |cell: usize| -> f64 {
             mesh.links[cell]
                 .iter()
@@ -84,6 +90,27 @@ impl Flow {
                 fractions[cell] +=
                     (rise * area / mesh.volumes[cell]).max(-MAX_LOSS * old).min(MAX_LOSS * (1.0 - old));
             }
+        }
+    }
+
+    fn stream(&self, is_chosen: impl Fn(&Boundary, &Condition) -> bool) -> Stream {
+        let (mesh, up, weight) = (&*self.grid.mesh, self.up(), self.settings.buoyant_weight());
+        let patches = mesh.patches.iter().zip(&self.settings.boundaries);
+        let faces =
+            patches.flat_map(|(patch, boundary)| patch.faces.clone().map(move |face| (face, boundary)));
+        let chosen = faces.filter(|&(face, boundary)| is_chosen(boundary, self.boundaries.at(mesh, face)));
+        let terms = |(face, _)| {
+            let (cell, flux) = (mesh.sides(face).0, self.phases.surface.water_flux[face].abs());
+            let speed = flux / f64::from(self.grid.faces[face].area().length());
+            [1.0, mesh.centres[cell].dot(up), self.state.pressure[cell] / weight, speed]
+                .map(|term| flux * term)
+        };
+        let [discharge, height, head, speed] = chosen.map(terms).global_sums(mesh);
+        Stream {
+            discharge,
+            level: (height + head) / discharge,
+            speed: speed / discharge,
+            depth: 2.0 * head / discharge,
         }
     }
 }
