@@ -10,7 +10,7 @@ from runs import add_options, find_program, fresh_case, print_table
 
 # An example, its largest cell, and how often each of its refinements halves that.
 RUNS = [("labyrinth", size, (1, 1)) for size in (0.04, 0.02, 0.009)]
-RUNS += [("river", size, (1, 2)) for size in (0.8, 0.4, 0.185)]
+RUNS += [("river", size, (1, 2)) for size in (0.8, 0.4, 0.17)]
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 
 use super::isosurface::SPRAY_FRACTION;
 use glam::{DVec2, DVec3};
+use nappe_base::parallel;
 use nappe_base::ranks::Layout;
 use nappe_mesh::Mesh;
 use nappe_solver::flow::Flow;
@@ -132,7 +133,16 @@ fn crossings(mesh: &Mesh, base: DVec3, up: DVec3, axes: (DVec3, DVec3)) -> Vec<C
     };
     // Where the line passes each cell's faces, and whether it enters there.
     let mut passes = BTreeMap::<usize, Vec<(f64, bool)>>::new();
-    for face in 0..mesh.faces() {
+    let is_near = |cell: usize| {
+        let places = mesh.cell_nodes[cell].iter().map(|&node| plan(mesh.nodes[node as usize]).0);
+        let (low, high) =
+            places.fold((DVec2::MAX, DVec2::MIN), |(low, high), place| (low.min(place), high.max(place)));
+        low.x <= 0.0 && high.x >= 0.0 && (mesh.dimension == 2 || (low.y <= 0.0 && high.y >= 0.0))
+    };
+    let is_near = parallel::collect(mesh.cells(), is_near);
+    for face in (0..mesh.faces())
+        .filter(|&face| mesh.face_slots[face].iter().any(|&slot| is_near.get(slot as usize) == Some(&true)))
+    {
         let (owner, neighbour) = mesh.sides(face);
         for (corners, area) in mesh.measured_facets(face) {
             let height_at = |shift: DVec3| {

@@ -1,7 +1,7 @@
 //! The pieces of fluid, and the polygons in which they meet each other, a solid or the box.
 
 use super::convex::{Plane, Polygon, edge_planes, measure, overlap, side_of};
-use super::cutting::{CutCell, NO_LAYER, SLIVER, TOLERANCE};
+use super::cutting::{CutCell, FluidPiece, NO_LAYER, SLIVER, TOLERANCE};
 use super::geometry::Geometry;
 use super::octree::{Beyond, Octree};
 use crate::bounds::Bounds;
@@ -14,15 +14,6 @@ use nappe_base::parallel;
 pub const SOLID: u32 = u32::MAX;
 /// Of the cells that no facet touches, one in this many is asked whether it is fluid.
 const SAMPLING: usize = 16;
-
-#[derive(Clone, Copy)]
-pub struct FluidPiece {
-    pub leaf: u32,
-    pub volume: f64,
-    pub centroid: DVec3,
-    pub layer: u8,
-    pub thickness: f64,
-}
 
 pub struct Contact {
     /// The second is [`SOLID`] on a boundary.
@@ -39,15 +30,14 @@ fn classify_whole_cells(
     cuts: &[Option<Box<CutCell>>],
 ) -> Result<Vec<bool>> {
     let mut sets = Sets::new(cuts.len());
-    for (leaf, side) in (0..cuts.len())
-        .filter(|&leaf| cuts[leaf].is_none())
-        .flat_map(|leaf| (0..6).map(move |side| (leaf, side)))
-    {
-        if let Beyond::Leaf(other) = octree.beyond(leaf, side)
-            && cuts[other].is_none()
-        {
-            sets.unite(leaf, other);
-        }
+    let joined = |leaf: usize| {
+        [0, 1, 2, 3, 4, 5].map(|side| match cuts[leaf].is_none().then(|| octree.beyond(leaf, side)) {
+            Some(Beyond::Leaf(other)) if cuts[other].is_none() => other as u32,
+            _ => leaf as u32,
+        })
+    };
+    for (leaf, others) in parallel::collect(cuts.len(), joined).into_iter().enumerate() {
+        others.into_iter().for_each(|other| sets.unite(leaf, other as usize));
     }
     let roots: Vec<_> = (0..cuts.len()).map(|leaf| sets.root(leaf)).collect();
     let centre = |leaf: usize| octree.bounds(leaf).centre();
@@ -93,21 +83,16 @@ type Owned<'a> = (u32, std::borrow::Cow<'a, [DVec3]>);
 impl Pieces<'_> {
     /// With this label.
     fn sides(&self, leaf: usize, label: usize) -> Vec<Owned<'_>> {
-        let (mut next, end) = (self.firsts[leaf], self.firsts[leaf + 1]);
+        let (next, end) = (self.firsts[leaf], self.firsts[leaf + 1]);
         let Some(cut) = &self.cuts[leaf] else {
             return vec![(
                 if next < end { next } else { SOLID },
                 side_of(self.octree.bounds(leaf), label).into(),
             )];
         };
-        let mut sides = Vec::new();
-        for piece in &cut.pieces {
-            let own = piece.shape.0.iter().filter(|side| side.label == label);
-            sides
-                .extend(own.map(|side| (if piece.is_fluid { next } else { SOLID }, side.polygon[..].into())));
-            next += u32::from(piece.is_fluid);
-        }
-        sides
+        cut.sides(label)
+            .map(|(piece, polygon)| (piece.map_or(SOLID, |piece| next + piece), polygon.into()))
+            .collect()
     }
 
     /// Divides a wall's polygon where two boundaries meet in it.
@@ -130,8 +115,10 @@ impl Pieces<'_> {
                     .collect();
             }
         }
-        contacts.extend(parts.into_iter().map(|polygon| {
-            let nearest = self.geometry.nearest(measure(&polygon).1, f64::INFINITY, |_| true);
+        contacts.extend(parts.into_iter().map(|mut polygon| {
+            polygon.shrink_to_fit();
+            let nearest = |reach: f64| self.geometry.nearest(measure(&polygon).1, reach, |_| true);
+            let nearest = nearest(10.0 * margin).or_else(|| nearest(f64::INFINITY));
             Contact { pieces: [piece, SOLID], boundary: nearest.map_or(0, |nearest| nearest.1.part), polygon }
         }));
     }
@@ -168,14 +155,12 @@ impl Pieces<'_> {
 
     fn add_contacts(&self, leaf: usize, contacts: &mut Vec<Contact>) {
         let tolerance = TOLERANCE * self.octree.bounds(leaf).size().max_element();
+        let is_solid = |leaf: usize| self.firsts[leaf] == self.firsts[leaf + 1];
         for side in 0..6 {
             let normal = DVec3::AXES[side / 2] * if side % 2 == 1 { 1.0 } else { -1.0 };
             let own = || self.sides(leaf, side);
             match self.octree.beyond(leaf, side) {
-                Beyond::Leaf(other)
-                    if self.firsts[leaf] < self.firsts[leaf + 1]
-                        || self.firsts[other] < self.firsts[other + 1] =>
-                {
+                Beyond::Leaf(other) if !is_solid(leaf) || !is_solid(other) => {
                     self.add_meetings(&own(), &self.sides(other, side ^ 1), (normal, tolerance), contacts);
                 }
                 Beyond::Outside => {
@@ -205,8 +190,7 @@ impl Pieces<'_> {
                 _ => {}
             }
         }
-        for (number, &normal) in self.cuts[leaf].iter().flat_map(|cut| cut.normals.iter().enumerate().skip(3))
-        {
+        for (number, &normal) in self.cuts[leaf].iter().flat_map(|cut| (3..).zip(&cut.normals)) {
             self.add_meetings(
                 &self.sides(leaf, 2 * number + 1),
                 &self.sides(leaf, 2 * number),
@@ -220,9 +204,9 @@ impl Pieces<'_> {
 pub fn find(
     geometry: &Geometry,
     octree: &Octree,
-    cuts: &[Option<Box<CutCell>>],
+    cuts: Vec<Option<Box<CutCell>>>,
 ) -> Result<(Vec<FluidPiece>, Vec<Contact>)> {
-    let is_fluid = classify_whole_cells(geometry, octree, cuts)?;
+    let is_fluid = classify_whole_cells(geometry, octree, &cuts)?;
     let (mut pieces, mut firsts) = (Vec::new(), vec![0]);
     for (cut, leaf) in cuts.iter().zip(0u32..) {
         let bounds = octree.bounds(leaf as usize);
@@ -235,18 +219,17 @@ pub fn find(
         };
         match cut {
             None => pieces.extend(is_fluid[leaf as usize].then_some(whole)),
-            Some(cut) => pieces.extend(cut.pieces.iter().filter(|piece| piece.is_fluid).map(|piece| {
-                let (volume, centroid) = piece.shape.volume_and_centroid();
-                FluidPiece { leaf, volume, centroid, layer: piece.layer, thickness: piece.thickness }
-            })),
+            Some(cut) => pieces.extend(&cut.pieces),
         }
         firsts.push(pieces.len() as u32);
     }
-    let all = Pieces { geometry, octree, cuts, firsts };
+    let all = Pieces { geometry, octree, cuts: &cuts, firsts };
     let mut blocks: Vec<Vec<Contact>> = (0..cuts.len().div_ceil(256)).map(|_| Vec::new()).collect();
     parallel::each_task(&mut blocks, |block, contacts| {
         (256 * block..cuts.len().min(256 * (block + 1))).for_each(|leaf| all.add_contacts(leaf, contacts));
+        contacts.shrink_to_fit();
     });
+    drop(cuts);
     let mut contacts = Vec::with_capacity(blocks.iter().map(Vec::len).sum());
     blocks.into_iter().for_each(|block| contacts.extend(block));
     Ok((pieces, contacts))

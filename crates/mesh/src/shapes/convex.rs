@@ -83,6 +83,14 @@ pub fn overlap(first: &[DVec3], second: &[DVec3], normal: DVec3, tolerance: f64)
 /// The part of a polygon within `bounds`.
 pub fn clip(polygon: &[DVec3], bounds: Bounds) -> Polygon {
     let own = Bounds::of(polygon.iter().copied());
+    // Most large facets that come near a cell pass it by.
+    if let (&[a, b, c], true) = (polygon, own.meets(bounds)) {
+        let normal = (b - a).cross(c - a);
+        if normal.dot(bounds.centre() - a).abs() > 0.501 * normal.abs().dot(bounds.size()) {
+            return Vec::new();
+        }
+    }
+
     let mut polygon = if own.meets(bounds) { polygon.to_vec() } else { return Vec::new() };
     for (axis, normal) in DVec3::AXES.into_iter().enumerate() {
         if own.max[axis] > bounds.max[axis] {

@@ -1,7 +1,8 @@
 //! Faults that show once the walls are known: gaps too narrow for their cells, and shapes that hold nothing back.
 
-use super::contacts::{Contact, FluidPiece, SOLID};
+use super::contacts::{Contact, SOLID};
 use super::convex::{clip, measure};
+use super::cutting::FluidPiece;
 use super::geometry::Geometry;
 use super::octree::Octree;
 use super::settings::SIDES;

@@ -1,9 +1,9 @@
 //! Merges pieces of fluid into cells: first those of one octant, and then each small cell with the neighbour that it shares
 //! most area with (after Quirk 1994). No cell wraps around a crest, since water would cross it below the edge.
 
-use super::contacts::{Contact, FluidPiece, SOLID};
+use super::contacts::{Contact, SOLID};
 use super::convex::measure;
-use super::cutting::NO_LAYER;
+use super::cutting::{FluidPiece, NO_LAYER};
 use super::octree::Octree;
 use crate::dual::Sets;
 use glam::DVec3;

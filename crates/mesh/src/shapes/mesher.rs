@@ -1,7 +1,8 @@
 //! The mesher's stages, its limits and its cache.
 
-use super::contacts::{self, Contact, FluidPiece, SOLID};
+use super::contacts::{self, Contact, SOLID};
 use super::convex::Polygon;
+use super::cutting::FluidPiece;
 use super::facet_tree::FacetTree;
 use super::geometry::{self, Geometry};
 use super::layers::LayeredWall;
@@ -116,11 +117,10 @@ pub(crate) fn from_surfaces(
     next_stage();
     let mut cuts: Vec<_> = octree.leaves.iter().map(|_| None).collect();
     parallel::each_costly(cuts.len(), &mut cuts[..], |leaf, cut| {
-        *cut = cutting::cut(&geometry, &layered, octree.bounds(leaf)).map(Box::new)
+        *cut = cutting::cut(&geometry, &layered, (leaf as u32, octree.bounds(leaf))).map(Box::new)
     });
     next_stage();
-    let (pieces, mut contacts) = contacts::find(&geometry, &octree, &cuts)?;
-    drop(cuts);
+    let (pieces, mut contacts) = contacts::find(&geometry, &octree, cuts)?;
     let mut warnings = std::mem::take(&mut geometry.warnings);
     warnings.extend(
         keep_one_space(shapes, (&geometry, &octree), &pieces, &mut contacts)
