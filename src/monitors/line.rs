@@ -179,9 +179,13 @@ impl Line {
             values.extend(flow.velocity_down_to_walls(cell, point).to_array());
             values.extend([flow.pressure_at(cell, point), flow.fraction_at(cell, point)]);
             values.push(flow.scalar_at(cell, point, |slot| Some(flow.state.properties[slot].eddy_viscosity)));
-            let own = own_fields
-                .iter()
-                .map(|(_, field)| flow.scalar_at(cell, point, |slot| field.get(slot).copied()));
+            let own = own_fields.iter().map(|&(name, field)| {
+                if name == fields::CONCENTRATION.name {
+                    flow.steep_scalar_at(cell, point, field)
+                } else {
+                    flow.scalar_at(cell, point, |slot| field.get(slot).copied())
+                }
+            });
             values.extend(own);
         }
         values

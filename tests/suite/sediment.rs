@@ -88,6 +88,26 @@ fn its_suspension_has_rouse_s_profile() {
     }
 }
 
+/// With an even inflow, the bed is sheared far harder at first.
+#[test]
+fn an_inflow_is_in_equilibrium_with_a_long_channel() {
+    let project = block((Shape::Quadrilateral, 0.0), [80, 12, 1], None, |at| at * DVec3::new(40.0, 0.4, 1.0));
+    let case = "surface: none
+boundaries: {xmin: {type: inflow, discharge: 0.2}, xmax: outflow, ymin: wall, ymax: symmetry}
+sediment: {diameter: 0.00016, beds: ymin, mobile: false}
+time: {end: steady}
+output: {lines: {bed: {from: [0.25, 0], to: [39.75, 0], points: 80}, up: {from: [39, 0.02], to: [39, 0.3], points: 200}}}";
+    let results = project.solve(case, &[]);
+    for load in ["bed_load", "suspended"] {
+        let [entering, leaving] =
+            ["xmin", "xmax"].map(|end| results.number(&format!("boundaries.{end}.sediment.{load}")));
+        assert_within(0.1, -entering, leaving, load);
+    }
+    let shears = results.line("bed", "wall_shear_along");
+    shears.iter().for_each(|&shear| assert_within(0.1, shear, shears[79], "the shear"));
+    assert!(results.line("up", "concentration").is_sorted_by(|lower, upper| lower > upper), "a line zigzags");
+}
+
 /// Under a lid at H, each level z of a long dune moves at c = (dq/dz) / (1 − p), with the shear of uniform flow at the depth H − z.
 #[test]
 fn a_dune_travels_at_its_exact_speed() {

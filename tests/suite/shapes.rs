@@ -249,7 +249,8 @@ fn other_programs_meshes_keep_their_volume_and_their_boundaries() {
 #[test]
 fn salome_s_mesh_keeps_its_volume_and_its_boundaries() {
     let path = repository("tests/fixtures/foreign/salome.unv");
-    let report = Project::new().check(path.to_str().unwrap(), "inlet: wall, outlet: atmosphere, side walls: wall");
+    let report =
+        Project::new().check(path.to_str().unwrap(), "inlet: wall, outlet: atmosphere, side walls: wall");
     assert_eq!(report["cells"], 16);
     assert_near(&report["volume"], 1.5);
     for (boundary, area) in [("inlet", 1.0), ("outlet", 1.0), ("side walls", 6.0)] {

@@ -101,6 +101,11 @@ pub trait BoundaryType: Send + Sync {
         None
     }
 
+    /// The intensity and the length of the eddies that enter by the face at this `place` in the patch, if it has a profile of them.
+    fn turbulence(&self, _place: usize, _speed: f64) -> Option<(f64, f64)> {
+        None
+    }
+
     /// What could not be done as asked, to follow the boundary's name.
     fn warning(&self) -> Option<String> {
         None

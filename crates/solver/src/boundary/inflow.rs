@@ -3,12 +3,14 @@
 use super::boundary_type::{BoundaryType, Context, Setting};
 use super::condition::Condition;
 use super::hydrograph::Hydrograph;
+use super::log_profile::LogProfile;
 use super::section::CrossSection;
 use glam::DVec3;
 use nappe_base::checkpoint::{Archive, records};
 use nappe_base::curve::Curve;
 use nappe_base::formula::VectorFormula;
 use nappe_fv::AsVector;
+use nappe_mesh::Mesh;
 use std::ops::Range;
 
 /// The condition on a face of which the share `wetted` lies under water that moves at `velocity`.
@@ -21,7 +23,7 @@ fn partly_wet(velocity: DVec3, flux: f64, wetted: f64) -> Condition {
     Condition::Given { velocity: velocity.as_vector(), flux: open * flux, fraction: wetted / open }
 }
 
-/// A discharge, spread evenly over the wetted section.
+/// A discharge, spread over the wetted section evenly or by a profile.
 pub struct DischargeInlet {
     section: CrossSection,
     hydrograph: Hydrograph,
@@ -31,12 +33,29 @@ pub struct DischargeInlet {
     /// The latest discharge whose critical level was needed, and that level.
     critical: (f64, f64),
     level: f64,
+    profile: Option<LogProfile>,
 }
 
 impl DischargeInlet {
     pub fn new(section: CrossSection, hydrograph: Hydrograph, level: Option<Curve>, gravity: f64) -> Self {
         let bed = section.bottom;
-        Self { section, hydrograph, given_level: level, gravity, critical: (0.0, bed), level: bed }
+        Self {
+            section,
+            hydrograph,
+            given_level: level,
+            gravity,
+            critical: (0.0, bed),
+            level: bed,
+            profile: None,
+        }
+    }
+
+    pub fn with_profile(mut self, profile: Option<LogProfile>, mesh: &Mesh, patch: usize) -> Self {
+        if profile.is_some() {
+            self.section.verticals = Some(Vec::new());
+            self.section.measure(mesh, patch);
+        }
+        Self { profile, ..self }
     }
 
     fn critical_level(&mut self, discharge: f64) -> f64 {
@@ -75,9 +94,18 @@ impl BoundaryType for DischargeInlet {
             self.level = self.critical_level(discharge);
         }
         let speed = discharge / self.section.area(self.level).max(f64::MIN_POSITIVE);
-        for ((face, condition), (area, wetted)) in faces.zip(conditions).zip(self.section.faces(self.level)) {
+        let shares = self.profile.iter().flat_map(|profile| profile.shares(&self.section, self.level, speed));
+        let speeds =
+            Vec::from_iter(shares).into_iter().chain(std::iter::repeat(1.0)).map(|share| share * speed);
+        for (((face, condition), (area, wetted)), speed) in
+            faces.zip(conditions).zip(self.section.faces(self.level)).zip(speeds)
+        {
             *condition = partly_wet(-speed / area * mesh.face_area(face), -speed * area, wetted);
         }
+    }
+
+    fn turbulence(&self, place: usize, speed: f64) -> Option<(f64, f64)> {
+        self.profile.as_ref()?.turbulence(&self.section, self.level, place, speed)
     }
 
     fn restart_clock(&mut self) {

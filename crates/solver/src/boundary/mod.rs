@@ -5,6 +5,7 @@ mod condition;
 mod hydrograph;
 mod inflow;
 mod level;
+mod log_profile;
 mod open;
 mod rating;
 mod section;

@@ -17,6 +17,8 @@ pub struct CrossSection {
     rim: Vec<(f64, f64)>,
     pub bottom: f64,
     pub top: f64,
+    /// For each face, the height of its centre and of the bed under it. None unless they are asked for.
+    pub verticals: Option<Vec<[f64; 2]>>,
 }
 
 impl CrossSection {
@@ -28,8 +30,19 @@ impl CrossSection {
 
     pub fn measure(&mut self, mesh: &Mesh, patch: usize) {
         let up = self.up;
-        let rim =
-            patch_rim(mesh, patch).into_iter().map(|(middle, length)| (middle.dot(up), length)).collect();
+        let pieces = patch_rim(mesh, patch);
+        let vertical = |face: usize| {
+            let centre = mesh.face_centre(face);
+            let below = pieces.iter().map(|piece| piece.0 - centre).filter(|reach| reach.dot(up) < 0.0);
+            // By their angle from the vertical.
+            let bed = below
+                .min_by(|a, b| a.normalize().dot(up).total_cmp(&b.normalize().dot(up)))
+                .unwrap_or_default();
+            [centre.dot(up), (centre + bed).dot(up)]
+        };
+        let verticals =
+            self.verticals.as_ref().map(|_| mesh.patches[patch].faces.clone().map(vertical).collect());
+        let rim = pieces.iter().map(|(middle, length)| (middle.dot(up), *length)).collect();
         let faces = BoundaryField::on_patch(mesh, patch, |face| {
             (FaceHeights::new(mesh, face, DVec3::ZERO, up), mesh.face_area(face).length())
         });
@@ -38,7 +51,7 @@ impl CrossSection {
             ranges.clone().map(|range| range.0).global_min(mesh),
             ranges.map(|range| range.1).global_max(mesh),
         );
-        *self = Self { faces, rim, bottom, top, ..*self };
+        *self = Self { faces, rim, bottom, top, verticals, ..*self };
     }
 
     /// Each face's area, and the share of it below `level`.

@@ -4,6 +4,7 @@ use super::boundary_type::BoundaryType;
 use super::hydrograph::Hydrograph;
 use super::inflow::{DischargeInlet, VelocityInlet};
 use super::level::Level;
+use super::log_profile::LogProfile;
 use super::open::Open;
 use super::rating::{RatedHead, RatedLevel};
 use super::section::CrossSection;
@@ -47,7 +48,8 @@ pub fn select_boundary_type(settings: &Settings, mesh: &Mesh, patch: usize) -> B
                 Supply::Discharge { discharge, level } => {
                     let level = if has_surface { level.clone() } else { Some(f64::INFINITY.into()) };
                     let hydrograph = Hydrograph::new(discharge.clone(), has_surface);
-                    Box::new(DischargeInlet::new(section(), hydrograph, level, settings.gravity.length()))
+                    let inlet = DischargeInlet::new(section(), hydrograph, level, settings.gravity.length());
+                    Box::new(inlet.with_profile(LogProfile::new(settings), mesh, patch))
                 }
                 Supply::Velocity { velocity, level } => {
                     Box::new(VelocityInlet::new(section(), velocity.clone(), level.clone()))

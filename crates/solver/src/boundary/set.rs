@@ -125,6 +125,14 @@ impl Boundaries {
         (turbulence.intensity as f32, length as f32)
     }
 
+    /// Those on one of its faces, where they follow a profile. A given length turns that off, and the intensity is a floor to it.
+    pub fn turbulence_profile(&self, patch: usize, place: usize, speed: f32) -> Option<(f32, f32)> {
+        let PatchBoundary { boundary_type, turbulence, .. } = &self.patches[patch];
+        let (intensity, length) =
+            boundary_type.turbulence(place, speed.into()).filter(|_| turbulence.length.is_none())?;
+        Some((intensity.max(turbulence.intensity) as f32, length as f32))
+    }
+
     /// The turbulence to assume where nothing says otherwise.
     pub fn ambient_turbulence(&self) -> (f32, f32) {
         (BACKFLOW.intensity as f32, (EDDY_SHARE * self.breadth) as f32)

@@ -7,7 +7,7 @@ use crate::sources::{hydraulic_radius, screen_force};
 use crate::transfer::CellProfile;
 use glam::DVec3;
 use nappe_base::parallel;
-use nappe_fv::{AsVector, find_cell, sum_over_patch};
+use nappe_fv::{AsVector, Vector, find_cell, sum_over_patch};
 use std::ops::Range;
 
 impl Flow {
@@ -80,6 +80,27 @@ impl Flow {
             (linear, min) = (linear + weight.dot(offset) * (other - own), min.min(other));
         }
         f64::from(if min >= 0.0 { linear.max(0.5 * min) } else { linear })
+    }
+
+    /// The same for a field that changes severalfold from cell to cell. Its logarithm runs straight from centre to centre.
+    pub fn steep_scalar_at(&self, cell: usize, point: DVec3, field: &[f32]) -> f64 {
+        let offset = (point - self.grid.mesh.centres[cell]).as_vector();
+        let links = || {
+            self.grid.weighted_links(cell).map(|(link, weight)| {
+                let ratio = field.get(link.other()).map_or(1.0, |other| other / field[cell]);
+                (weight, self.grid.faces[link.face()].seen_from(link).0, ratio.ln())
+            })
+        };
+        let gradient: Vector = links().map(|(weight, _, rise)| weight * rise).sum();
+        let (bend, reach) = links().fold((0.0, f32::MIN_POSITIVE), |(bend, reach), (weight, span, rise)| {
+            let share = weight.dot(offset).max(0.0);
+            (bend + share * (rise - gradient.dot(span)), reach + share * span.dot(offset).abs())
+        });
+        let (low, high) = links().fold((0f32, 0f32), |(low, high), own| (low.min(own.2), high.max(own.2)));
+        match gradient.dot(offset) + bend * offset.length_squared() / reach {
+            rise if rise.is_finite() => f64::from(field[cell] * rise.clamp(low, high).exp()),
+            _ => self.scalar_at(cell, point, |slot| field.get(slot).copied()),
+        }
     }
 
     pub fn fraction_at(&self, cell: usize, point: DVec3) -> f64 {

@@ -181,8 +181,10 @@ fn block_terms<const CORRECTED: bool, const ONE_FLUID: bool>(
             }
             if let (TimeScheme::Steady(_), false) = (time_scheme, is_polyhedral) {
                 // Where convection rules, a skewness term in a drawn cell's flux feeds jets that only long steps bring out.
-                let convection = flow.density * velocity[owner].length() * face.area().length();
-                skew /= 1.0 + (convection / (SKEW_PECLET * diffusion + f32::MIN_POSITIVE)).powi(2);
+                let squared_convection =
+                    flow.density.powi(2) * velocity[owner].length_squared() * face.area().length_squared();
+                let squared_diffusion = (SKEW_PECLET * diffusion).powi(2);
+                skew *= squared_diffusion / (squared_diffusion + squared_convection + f32::MIN_POSITIVE);
             }
         }
         if !scheme.is_central() || (!ONE_FLUID && upwind_density != downwind_density) {

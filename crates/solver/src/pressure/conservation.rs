@@ -37,10 +37,15 @@ fn conservative_acceleration(
         let (share, near) = (face.seen_from(link).1, fitted[cell].dot(skew));
         let far = fitted.get(link.other()).map_or(near, |far| far.dot(skew));
         let (own, other) = (properties[cell].density, properties[link.other()].density);
-        let along = (near + share * (far - near)) * other / (other + share * (own - other));
+        let along = near + share * (far - near);
+        let along = if own == other { along } else { along * other / (other + share * (own - other)) };
         face.area() * (share * responses[link.face()].head + link.sign() * along)
     };
-    grid.mesh.links[cell].iter().map(on_face).sum::<Vector>() / grid.volumes[cell]
+    let mut sum = Vector::ZERO;
+    for link in &grid.mesh.links[cell] {
+        sum += on_face(link);
+    }
+    sum / grid.volumes[cell]
 }
 
 impl Conservation {

@@ -1,13 +1,14 @@
 //! The sediment that an inflow brings: what a long channel of its depth and speed would carry in uniform flow.
 
 use super::bed::Bed;
-use super::formulas::{Grains, KAPPA};
+use super::formulas::{Grains, log_law_origin};
+use crate::turbulence::KAPPA;
 use glam::DVec3;
 
 /// The inflow as uniform flow in a wide channel.
 pub struct UniformFlow {
     pub depth: f64,
-    /// u*², from the mean of the logarithmic profile.
+    /// u*², from the mean of the wall function's logarithmic profile.
     pub shear: f64,
     /// Points of the bed under the inlet.
     bed: Vec<DVec3>,
@@ -35,8 +36,8 @@ impl UniformFlow {
         }
         let (depth, speed) = (area / width, discharge / area);
         let friction_velocity = (0..8).fold(0.05 * speed, |guess, _| {
-            let origin = grain / width / 30.0 + grains.viscosity / (9.0 * guess);
-            KAPPA * speed / ((depth / origin).ln() - 1.0).max(1.0)
+            let origin = log_law_origin(grain / width, grains.viscosity, guess);
+            f64::from(KAPPA) * speed / ((depth / origin).ln() - 1.0).max(1.0)
         });
         Some(Self { depth, shear: friction_velocity.powi(2), bed: points })
     }

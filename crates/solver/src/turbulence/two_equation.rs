@@ -168,7 +168,12 @@ impl<C: Closure> TwoEquation<C> {
                     let (cell, slot) = mesh.sides(face);
                     let is_surface = matches!(boundaries.at(mesh, face), Condition::Surface { .. });
                     (*values.0, *values.1) = if state.flux[face] < 0.0 && !is_surface {
-                        from_intensity(&self.closure, state.velocity[slot].length(), turbulence)
+                        let speed = state.velocity[slot].length();
+                        from_intensity(
+                            &self.closure,
+                            speed,
+                            boundaries.turbulence_profile(index, place, speed).unwrap_or(turbulence),
+                        )
                     } else {
                         (k[cell], scale[cell])
                     };
