@@ -32,6 +32,9 @@ TITLES = {
     "reynolds_stress": "size of the resolved Reynolds stress (m²/s²)",
     "wall_shear_stress": "shear stress (Pa)",
     "y_plus": "y⁺",
+    "concentration": "concentration of sediment",
+    "bed_change": "change of the bed (m)",
+    "bed_load": "bed load (m²/s)",
 }
 COMPONENTS = ["u", "v", "w"]
 

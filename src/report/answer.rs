@@ -16,7 +16,8 @@ fn level(value: f64) -> String {
 
 /// Three significant figures.
 fn rough(value: f64) -> String {
-    format!("{value:.*}", (2.0 - value.abs().log10().floor()).clamp(0.0, 9.0) as usize)
+    let decimals = if value == 0.0 { 0.0 } else { 2.0 - value.abs().log10().floor() };
+    format!("{value:.*}", decimals.clamp(0.0, 9.0) as usize)
 }
 
 pub fn status(run: &Run) -> Markup {
@@ -116,7 +117,10 @@ fn tables(run: &Run) -> Markup {
         let discharge = cell(boundary.discharge.abs()) + page::direction(boundary.discharge);
         vec![name.clone(), discharge, level(boundary.head.unwrap_or(f64::NAN))]
     });
-    let gauges = summary.gauges.iter().map(|(name, gauge)| vec![name.clone(), level(gauge.level)]);
+    let gauges = summary.gauges.iter().map(|(name, gauge)| {
+        [name.clone(), level(gauge.level)].into_iter().chain(gauge.bed.map(level)).collect::<Vec<_>>()
+    });
+    let has_beds = summary.gauges.iter().any(|(_, gauge)| gauge.bed.is_some());
     let sections = summary.sections.iter().map(|(name, section)| {
         let figures = [section.discharge, section.depth, section.mean_velocity, section.froude].map(cell);
         [&[name.clone()][..], &figures, &[section.level, section.head].map(level)].concat()
@@ -136,7 +140,7 @@ fn tables(run: &Run) -> Markup {
     html! {
         div.pair.top {
             div { (titled("Discharges", table(&["boundary", &discharge, "energy level (m)"], open))) }
-            div { (titled("Levels", table(&["gauge", "level (m)"], gauges))) }
+            div { (titled("Levels", table(&["gauge", "level (m)", "bed (m)"][..2 + usize::from(has_beds)], gauges))) }
         }
         (gates::loads(run))
         (design::peaks(run))

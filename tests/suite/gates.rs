@@ -223,3 +223,17 @@ fn impossible_gates_are_refused() {
         );
     }
 }
+
+/// Its lip passes three rows of cells. If their faces opened and closed at once, the force would jump by 30%.
+#[test]
+#[ignore = "needs Gmsh"]
+fn a_radial_gate_s_force_has_no_spikes() {
+    let project = Project::new();
+    assert!(project.nappe(&["new", "radial-gate", "."]).status.success());
+    let results = project.solve_file(&project.path("case.yaml"), &["time.end=34"]);
+    let lifting = results.history("time").partition_point(|&time| time < 10.0);
+    let forces = results.history("radial.fx");
+    let spikes = forces[lifting..].windows(3).map(|own| (own[0].midpoint(own[2]) / own[1] - 1.0).abs());
+    let worst = spikes.fold(0.0, f64::max);
+    assert!(worst < 0.05, "{worst}");
+}

@@ -5,7 +5,7 @@ use crate::settings::{Gate, GateMotion};
 use glam::DVec3;
 use nappe_base::checkpoint::{Archive, records};
 use nappe_fv::immersed::{Body, Exposure, SurfacePoint, surface_points};
-use nappe_fv::{Global, cell_id};
+use nappe_fv::{FaceField, Global, cell_id};
 use nappe_mesh::Mesh;
 
 pub struct Gates {
@@ -16,6 +16,8 @@ pub struct Gates {
     pub commands: Vec<Option<f64>>,
     pub bodies: Vec<Body>,
     pub exposure: Exposure,
+    /// As the faces were last cut.
+    pub apertures: FaceField<f32>,
     /// Of each gate.
     pub surfaces: Vec<Vec<SurfacePoint>>,
     /// How many cells a second the fastest gate passes.
@@ -41,6 +43,7 @@ impl Gates {
             commands: vec![None; settings.len()],
             bodies: settings.iter().map(|gate| Body::new(&gate.facets)).collect(),
             exposure: Exposure::default(),
+            apertures: FaceField::new(mesh, 1.0),
             surfaces: Vec::new(),
             rate: Peak::default(),
         };
@@ -121,6 +124,11 @@ impl Gates {
 
     pub fn checkpoint(&mut self, archive: &mut Archive) {
         records!(archive, "motions" => self.motions, "commands" => self.commands);
+        archive.optional(
+            "cut",
+            Some(&mut self.apertures),
+            |apertures, archive| records!(archive, "apertures" => *apertures),
+        );
         archive.require("motions", || {
             [self.motions.len(), self.commands.len()] == [self.settings.len(); 2] && self.lost().is_none()
         });

@@ -21,7 +21,8 @@ pub struct Apertures {
     /// Of every face. That of a wall is one.
     pub faces: Vec<f32>,
     pub cells: CellField<f32>,
-    pub body_fluxes: Vec<(usize, f64)>,
+    /// Each face near a moving body, the share of it that carries the body, and the flux U·S.
+    sweeps: Vec<(usize, f32, f64)>,
     /// The cells that have no open face, each with the body's velocity there.
     pub enclosed: Vec<(usize, DVec3)>,
 }
@@ -114,9 +115,9 @@ impl Apertures {
                 .fold((0.0, f32::MIN_POSITIVE), |sums, (share, area)| (sums.0 + share * area, sums.1 + area));
             open / whole
         };
-        let body_flux = |&face: &usize| {
+        let sweep = |&face: &usize| {
             let gap = if is_wall(face) { openness(mesh.sides(face).0) / MIN_GAP } else { 1.0 };
-            let closed = Some(1.0 - faces[face].min(gap)).filter(|&closed| closed > 0.0)?;
+
             let body = nearest(bodies, mesh.face_centre(face)).0;
             let centre =
                 |corners: [DVec3; 3]| corners[..mesh.dimension].iter().sum::<DVec3>() / mesh.dimension as f64;
@@ -124,9 +125,9 @@ impl Apertures {
                 .measured_facets(face)
                 .map(|(corners, area)| body.velocity_at(centre(corners)).dot(area))
                 .sum();
-            (flux != 0.0).then_some((face, f64::from(closed) * flux))
+            (flux != 0.0).then_some((face, 1.0 - faces[face].min(gap), flux))
         };
-        let body_fluxes = near.iter().filter_map(body_flux).collect();
+        let sweeps = near.iter().filter_map(sweep).collect();
         let is_enclosed =
             CellField::from_fn(mesh, |cell| exposure.0.contains_key(&cell) && openness(cell) == 0.0);
         let velocity = |cell: usize| nearest(bodies, mesh.centres[cell]).0.velocity_at(mesh.centres[cell]);
@@ -145,7 +146,40 @@ impl Apertures {
                 faces[face] *= contraction(faces[face] / near.min(far).max(f32::MIN_POSITIVE));
             }
         }
-        Self { faces, cells, body_fluxes, enclosed }
+        Self { faces, cells, sweeps, enclosed }
+    }
+
+    pub fn body_fluxes(&self) -> Vec<(usize, f64)> {
+        self.sweeps
+            .iter()
+            .filter(|own| own.1 > 0.0)
+            .map(|&(face, closed, flux)| (face, f64::from(closed) * flux))
+            .collect()
+    }
+
+    /// Keeps each face within `max_change` of its `last` aperture. A cell at a lip changes sides all at once, which would
+    /// jolt the flow. It closes to one side before it opens to the other, so that nothing passes through the body.
+    pub fn ease_from(&mut self, mesh: &Mesh, last: &[f32], max_change: f32) {
+        let mut is_enclosed = CellField::new(mesh, false);
+        is_enclosed.update_pointwise(|cell, own| {
+            *own = self.enclosed.binary_search_by_key(&cell, |own| own.0).is_ok()
+        });
+        let is_beside = |flags: &[bool], face: usize| {
+            mesh.face_slots[face].iter().any(|&slot| flags.get(slot as usize) == Some(&true))
+        };
+        let lingers =
+            |face: usize| last[face] - max_change > self.faces[face] && !is_beside(&is_enclosed, face);
+        let is_closing =
+            CellField::from_fn(mesh, |cell| mesh.links[cell].iter().any(|link| lingers(link.face())));
+        let eased = parallel::collect(mesh.faces(), |face| match lingers(face) {
+            true => last[face] - max_change,
+            false if is_beside(&is_closing, face) => self.faces[face].min(last[face]),
+            false => self.faces[face].min(last[face] + max_change),
+        });
+        for (face, closed, _) in &mut self.sweeps {
+            *closed = (*closed + (self.faces[*face] - eased[*face])).clamp(0.0, 1.0);
+        }
+        self.faces = eased;
     }
 }
 

@@ -9,6 +9,8 @@ const OVERSHOOT: f64 = 1e-7;
 
 pub struct Body {
     tree: FacetTree,
+    /// Whether another facet runs back along each edge.
+    is_watertight: bool,
     /// From where it was drawn to where it is, and back.
     pose: DAffine3,
     inverse: DAffine3,
@@ -20,7 +22,17 @@ pub struct Body {
 impl Body {
     /// `facets` are wound outwards. In a 2D mesh the body is its section by z = 0.
     pub fn new(facets: &[[DVec3; 3]]) -> Self {
+        let sorted_edges = |turn: usize| {
+            let bits = |corner: DVec3| corner.to_array().map(|part| (part + 0.0).to_bits());
+            let edges = facets
+                .iter()
+                .flat_map(|facet| [0, 1, 2].map(|from| [facet[from], facet[(from + turn) % 3]].map(bits)));
+            let mut edges: Vec<_> = edges.collect();
+            edges.sort_unstable();
+            edges
+        };
         Self {
+            is_watertight: sorted_edges(1) == sorted_edges(2),
             tree: FacetTree::of(facets.iter().map(|&corners| Triangle { corners, part: 0 }).collect()),
             pose: DAffine3::IDENTITY,
             inverse: DAffine3::IDENTITY,
@@ -70,7 +82,9 @@ impl Body {
     }
 
     pub fn contains(&self, point: DVec3) -> bool {
-        self.may_reach(point, 0.0) && self.tree.winding(self.inverse.transform_point3(point)) > 0.5
+        let drawn = self.inverse.transform_point3(point);
+        let counted = || self.is_watertight.then(|| self.tree.winding_by_crossings(drawn)).flatten();
+        self.may_reach(point, 0.0) && counted().unwrap_or_else(|| self.tree.winding(drawn)) > 0.5
     }
 
     /// Whether the segment meets its surface.

@@ -67,7 +67,7 @@ impl Flow {
             self.grid.move_mesh(|mesh| motion.apply(mesh));
             self.follow_mesh();
         } else {
-            self.place_gates();
+            self.place_gates(0.0);
         }
     }
 

@@ -5,17 +5,28 @@ use crate::gates::GateLoad;
 use glam::DVec3;
 use nappe_fv::immersed::Apertures;
 
+/// While a gate moves by one cell, a face may open or close this many times over.
+const MAX_APERTURE_RATE: f32 = 4.0;
+
 impl Flow {
-    /// Cuts the grid where the gates are now. Returns the cells within them, each with its gate's velocity.
-    pub(super) fn place_gates(&mut self) -> Vec<(usize, DVec3)> {
+    /// Cuts the grid where the gates are now, a `step` after the last cut. Returns the cells within them, each with its gate's velocity.
+    pub(super) fn place_gates(&mut self, step: f64) -> Vec<(usize, DVec3)> {
         let Self { gates: Some(gates), grid, boundaries, .. } = self else { return Vec::new() };
         gates.place(&grid.mesh);
         let is_opening = |face: usize| boundaries.at(&grid.mesh, face).holds_pressure();
-        let apertures = Apertures::new(&grid.mesh, &gates.bodies, &gates.exposure, is_opening);
+        let mut apertures = Apertures::new(&grid.mesh, &gates.bodies, &gates.exposure, is_opening);
+        if gates.rate.value > 0.0 {
+            apertures.ease_from(
+                &grid.mesh,
+                &gates.apertures,
+                MAX_APERTURE_RATE * gates.rate.value * step as f32,
+            );
+        }
+        gates.apertures.copy_from_slice(&apertures.faces);
         let changed = grid.cut(&apertures);
         self.pressure.follow_cuts(grid, boundaries, &changed);
         self.sediment.iter_mut().for_each(|sediment| sediment.bed.meet_gates(&gates.bodies));
-        self.state.gate_fluxes = apertures.body_fluxes;
+        self.state.gate_fluxes = apertures.body_fluxes();
         apertures.enclosed
     }
 
@@ -27,7 +38,7 @@ impl Flow {
             return;
         }
         let before: Vec<_> = (0..self.grid.faces.len()).map(|face| self.grid.cuts.aperture(face)).collect();
-        let enclosed = self.place_gates();
+        let enclosed = self.place_gates(step);
         let (grid, state) = (&self.grid, &mut self.state);
         for (face, old) in
             before.into_iter().enumerate().filter(|&(face, old)| old.min(grid.cuts.aperture(face)) < 1.0)

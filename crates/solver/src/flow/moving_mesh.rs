@@ -76,7 +76,7 @@ impl Flow {
         self.boundaries.follow_mesh(&self.grid.mesh);
         self.pressure.follow_mesh(&self.grid);
         self.courant.follow_mesh(&self.grid.mesh);
-        self.place_gates();
+        self.place_gates(0.0);
     }
 
     /// Makes the mass fluxes relative to the faces, and gives the volume fluxes the faces' new areas.

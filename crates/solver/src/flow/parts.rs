@@ -135,7 +135,7 @@ impl Flow {
             pressure,
             courant,
         };
-        flow.place_gates();
+        flow.place_gates(0.0);
         flow
     }
 
