@@ -84,7 +84,7 @@ impl Pieces<'_> {
     /// With this label.
     fn sides(&self, leaf: usize, label: usize) -> Vec<Owned<'_>> {
         let (next, end) = (self.firsts[leaf], self.firsts[leaf + 1]);
-        let Some(cut) = &self.cuts[leaf] else {
+        let Some(cut) = self.cuts[leaf].as_ref().filter(|cut| !cut.is_whole()) else {
             return vec![(
                 if next < end { next } else { SOLID },
                 side_of(self.octree.bounds(leaf), label).into(),

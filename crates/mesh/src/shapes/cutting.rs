@@ -42,6 +42,9 @@ pub struct CutCell {
 }
 
 impl CutCell {
+/// Whether it is in one piece, whose sides are the box's and are not listed.
+pub fn is_whole(&self) -> bool { self.sides.is_empty() }
+
     /// With this label, each with its piece.
     pub fn sides(&self, label: usize) -> impl Iterator<Item = (Option<u32>, &[DVec3])> {
         let own = self.sides.iter().enumerate().filter(move |own| own.1.0 as usize == label);
@@ -66,20 +69,22 @@ struct Cutter<'a> {
 
 impl Cutter<'_> {
     fn finish(self, leaf: u32) -> CutCell {
-        let all = || self.pieces.iter().flat_map(|piece| &piece.shape.0);
+        let is_whole = self.pieces.len() == 1;
+let all = || self.pieces.iter().filter(|_| !is_whole).flat_map(|piece| &piece.shape.0);
         let mut polygons = Table::with_capacity(all().count(), all().map(|side| side.polygon.len()).sum());
         let (mut pieces, mut sides) = (Vec::new(), Vec::with_capacity(all().count()));
         for Piece { shape, is_fluid, layer, thickness } in self.pieces {
-            sides.extend(
-                shape.0.iter().map(|side| (side.label as u32, is_fluid.then_some(pieces.len() as u32))),
-            );
-            shape.0.iter().for_each(|side| polygons.push(side.polygon.iter().copied()));
-            if is_fluid {
+            for side in shape.0.iter().filter(|_| !is_whole) {
+sides.push((side.label as u32, is_fluid.then_some(pieces.len() as u32)));
+polygons.push(side.polygon.iter().copied());
+}
+if is_fluid {
                 let (volume, centroid) = shape.volume_and_centroid();
                 pieces.push(FluidPiece { leaf, volume, centroid, layer, thickness });
             }
         }
-        CutCell { pieces: pieces.into(), sides: sides.into(), polygons, normals: self.normals[3..].into() }
+        let normals = if is_whole { Box::default() } else { self.normals[3..].into() };
+CutCell { pieces: pieces.into(), sides: sides.into(), polygons, normals }
     }
 
     /// The halves of `shape`, each with its fragments.
