@@ -42,8 +42,10 @@ pub struct CutCell {
 }
 
 impl CutCell {
-/// Whether it is in one piece, whose sides are the box's and are not listed.
-pub fn is_whole(&self) -> bool { self.sides.is_empty() }
+    /// Whether it is in one piece, whose sides are the box's and are not listed.
+    pub fn is_whole(&self) -> bool {
+        self.sides.is_empty()
+    }
 
     /// With this label, each with its piece.
     pub fn sides(&self, label: usize) -> impl Iterator<Item = (Option<u32>, &[DVec3])> {
@@ -70,21 +72,21 @@ struct Cutter<'a> {
 impl Cutter<'_> {
     fn finish(self, leaf: u32) -> CutCell {
         let is_whole = self.pieces.len() == 1;
-let all = || self.pieces.iter().filter(|_| !is_whole).flat_map(|piece| &piece.shape.0);
+        let all = || self.pieces.iter().filter(|_| !is_whole).flat_map(|piece| &piece.shape.0);
         let mut polygons = Table::with_capacity(all().count(), all().map(|side| side.polygon.len()).sum());
         let (mut pieces, mut sides) = (Vec::new(), Vec::with_capacity(all().count()));
         for Piece { shape, is_fluid, layer, thickness } in self.pieces {
             for side in shape.0.iter().filter(|_| !is_whole) {
-sides.push((side.label as u32, is_fluid.then_some(pieces.len() as u32)));
-polygons.push(side.polygon.iter().copied());
-}
-if is_fluid {
+                sides.push((side.label as u32, is_fluid.then_some(pieces.len() as u32)));
+                polygons.push(side.polygon.iter().copied());
+            }
+            if is_fluid {
                 let (volume, centroid) = shape.volume_and_centroid();
                 pieces.push(FluidPiece { leaf, volume, centroid, layer, thickness });
             }
         }
         let normals = if is_whole { Box::default() } else { self.normals[3..].into() };
-CutCell { pieces: pieces.into(), sides: sides.into(), polygons, normals }
+        CutCell { pieces: pieces.into(), sides: sides.into(), polygons, normals }
     }
 
     /// The halves of `shape`, each with its fragments.
