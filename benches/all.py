@@ -46,6 +46,7 @@ def command_for(name: str, work: Path) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     names = ["settling", "rating_curve", "peer", "scaling", "kernels", "ranks", "meshing"]
+    names += ["snappy"]
     parser.add_argument("--only", nargs="+", choices=names, default=names)
     parser.add_argument("--work", type=Path, default=TARGET / "benches")
     options = parser.parse_args()
