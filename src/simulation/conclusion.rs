@@ -48,6 +48,7 @@ fn add_last_warnings(solution: &mut Solution, status: Status, observer: &mut dyn
     let mut warnings = flow.boundaries.warnings();
     if status == Status::Steady {
         warnings.extend(spills(solution));
+        warnings.extend(criterion.unrest(case, flow));
     }
     if let (Some(from), Status::Steady | Status::NotSteady) = (case.output.average_from, status)
         && flow.time <= from

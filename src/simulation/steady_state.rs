@@ -11,6 +11,8 @@
 //! run is steady once that has held for every quantity, and for the balance of inflow and outflow, for half a window, with no
 //! wave across the flow that is higher than the tolerance.
 //!
+//! With a surface, a flow that goes on swinging is accepted by degrees, once its means no longer drift by more than it swings.
+//!
 //! A run that starts from a flow which local steps have brought to rest need only confirm it. It is steady as soon as its
 //! means agree with theirs.
 
@@ -34,10 +36,12 @@ const RIGID_LID_FACTOR: f64 = 0.05;
 
 /// A head counts as at least this share of the depth.
 const MIN_HEAD_SHARE: f64 = 0.1;
-/// Local steps that have passed the test and failed it again this often end when they next pass. A wave still rings in them.
+/// Local steps, or true ones past their patience, that have passed the test and failed it again this often end when they next pass. A wave still rings in them.
 const MAX_RELAPSES: u32 = 2;
 /// Local steps accept a growing fluctuation after this many response times, since they are then unlikely to calm it.
 const LOCAL_PATIENCE: f64 = 8.0;
+/// True steps do so after this many, and the run then warns of it.
+const PATIENCE: f64 = 30.0;
 /// At the default Courant number, the fastest water passes ten times as many cells.
 const MIN_CONFIRMING_STEPS: usize = 20;
 
@@ -159,7 +163,9 @@ impl SteadyStateTest {
         }
         self.find_worst(time);
         let passes = self.worst.is_some_and(|(_, drift)| drift <= 1.0);
-        self.relapses += u32::from(self.is_local && self.steady_since.is_some() && !passes);
+        self.relapses += u32::from(
+            (self.is_local || self.impatience(time) > 1.0) && self.steady_since.is_some() && !passes,
+        );
         self.steady_since = passes.then(|| self.steady_since.unwrap_or(time));
         self.steady_since.is_some_and(|since| time - since >= 0.5 * window || self.relapses >= MAX_RELAPSES)
     }
@@ -168,10 +174,7 @@ impl SteadyStateTest {
     pub fn calm_mean(&self, time: f64) -> Option<Reading> {
         let mean = self.mean(time)?;
         let is_calm = |Measure { quantity, unit, factor, read }: &Measure| {
-            let squares = self
-                .weighted(time, self.window(time))
-                .map(|(reading, weight)| weight * (read(reading) - read(&mean)).powi(2));
-            squares.sum::<f64>().sqrt() <= quantity.calm_and_agreed(*factor).0 * unit
+            self.deviation(time, &mean, read) <= quantity.calm_and_agreed(*factor).0 * unit
         };
         let has_cross_wave = self.cross_wave.as_ref().is_some_and(|wave| wave.amplitude() > self.tolerance);
         (!has_cross_wave && self.measures(&mean).iter().all(is_calm)).then_some(mean)
@@ -246,11 +249,34 @@ impl SteadyStateTest {
         face_zones.iter().fold(throughflow, |max, discharge| max.max(discharge.abs()))
     }
 
+    /// The factor on the fluctuation that is accepted.
+    fn impatience(&self, time: f64) -> f64 {
+        let patience = if self.is_local { LOCAL_PATIENCE } else { PATIENCE };
+        if self.has_surface { (time / (patience * self.response_time)).max(1.0).powi(3) } else { 1.0 }
+    }
+
+    /// Of a flow that may have been accepted for its age: the quantity that swings most, and by what share of its scale.
+    pub fn unrest(&self, time: f64) -> Option<(Quantity, f64)> {
+        let mean = self.mean(time).filter(|_| self.impatience(time) > 1.0)?;
+        let swings = self.measures(&mean).into_iter().filter(|own| own.quantity != Quantity::Energy);
+        let swings = swings
+            .map(|own| (own.quantity, self.tolerance * self.deviation(time, &mean, &own.read) / own.unit));
+        let wave = self.cross_wave.as_ref().map(|wave| (Quantity::CrossWave, wave.amplitude()));
+        swings.chain(wave).max_by(|a, b| a.1.total_cmp(&b.1)).filter(|own| own.1 > self.tolerance)
+    }
+
+    /// The RMS about the `mean`, over the last window.
+    fn deviation(&self, time: f64, mean: &Reading, read: &dyn Fn(&Reading) -> f64) -> f64 {
+        let squares = self
+            .weighted(time, self.window(time))
+            .map(|(reading, weight)| weight * (read(reading) - read(mean)).powi(2));
+        squares.sum::<f64>().sqrt()
+    }
+
     /// Each drift over what it may be.
     fn drifts(&self, time: f64) -> Vec<(Quantity, f64)> {
         let Some(mean) = self.mean(time) else { return Vec::new() };
-        let impatience =
-            if self.is_local { (time / (LOCAL_PATIENCE * self.response_time)).max(1.0).powi(3) } else { 1.0 };
+        let impatience = self.impatience(time);
         let max_fluctuation = impatience * MAX_DRIFT_IN_FLUCTUATION;
         let drift = |Measure { quantity, unit, factor, read }: Measure| {
             let (remaining, fluctuation) = self.trend(time, &read);
@@ -412,5 +438,13 @@ mod tests {
     #[test]
     fn a_steady_rise_never_settles() {
         assert_eq!(settle(|time| 1.0 + 0.005 * time + 0.01 * (7.0 * time).sin()), None);
+    }
+
+    #[test]
+    fn a_level_that_keeps_swinging_is_averaged_in_the_end_unless_it_drifts() {
+        let swing = |time: f64| 0.1 * ((0.23 * time).sin() + (0.37 * time).sin() + (0.61 * time).sin());
+        let (time, level) = settle(|time| 1.0 + swing(time)).unwrap();
+        assert!(time > 2.0 * PATIENCE && time < 200.0 && (level - 1.0).abs() < 0.1, "{time} {level}");
+        assert_eq!(settle(|time| 1.0 + 0.1 * swing(10.0 * time) + 0.003 * time), None);
     }
 }

@@ -198,6 +198,19 @@ impl StopCriterion {
             .then(|| format!("the velocity has settled, but {} and no longer falls", max_residual(flow)))
     }
 
+    /// A warning, if the means have settled and the flow has not.
+    pub fn unrest(&self, case: &Case, flow: &Flow) -> Option<String> {
+        let test = self.steady_state()?;
+        let (quantity, share) = test.unrest(flow.time)?;
+        Some(format!(
+            "the flow does not come to rest: {} swings by {:.1}%. The figures are means over {:.3} s. For longer ones, give `time.end` \
+ in seconds, and `output.average_from`",
+            name(quantity, case, flow),
+            100.0 * share,
+            test.window(flow.time)
+        ))
+    }
+
     pub fn why_not_steady(&self, case: &Case, flow: &Flow, steps: usize) -> String {
         let key = if steps >= self.max_steps { "max_iterations" } else { "max_time" };
         if let Some(share) = self.imbalance {
@@ -255,10 +268,18 @@ fn max_residual(flow: &Flow) -> String {
 }
 
 fn drifting(quantity: Quantity, case: &Case, flow: &Flow) -> String {
+    match quantity {
+        Quantity::Balance => "inflow and outflow still differ".to_owned(),
+        Quantity::CrossWave => "a wave still swings across the flow".to_owned(),
+        _ => format!("{} is still changing", name(quantity, case, flow)),
+    }
+}
+
+fn name(quantity: Quantity, case: &Case, flow: &Flow) -> String {
     let (boundaries, output): (Vec<_>, _) = (boundary_names(&flow.grid.mesh).collect(), &case.output);
-    let name = match quantity {
-        Quantity::Balance => return "inflow and outflow still differ".to_owned(),
-        Quantity::CrossWave => return "a wave still swings across the flow".to_owned(),
+    match quantity {
+        Quantity::Balance => "the net outflow".to_owned(),
+        Quantity::CrossWave => "the level across the flow".to_owned(),
         Quantity::Volume => "the stored volume".to_owned(),
         Quantity::Driving => "the driving force".to_owned(),
         Quantity::Energy => "the kinetic energy".to_owned(),
@@ -267,6 +288,5 @@ fn drifting(quantity: Quantity, case: &Case, flow: &Flow) -> String {
         Quantity::Level(gauge) => format!("the level at `{}`", output.gauges[gauge].0),
         Quantity::Section(section) => format!("the discharge through `{}`", output.sections[section].0),
         Quantity::Probe(probe) => format!("the velocity at `{}`", output.probes[probe].0),
-    };
-    format!("{name} is still changing")
+    }
 }

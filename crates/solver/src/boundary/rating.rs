@@ -171,6 +171,8 @@ pub struct RatedHead {
     /// A bound on the admittance times the discharge, which is how the length of a step enters.
     max_response: f64,
     inflow: f64,
+    /// A floor to the first head.
+    least_start: f64,
     head: f64,
     column: Option<RigidColumn>,
 }
@@ -227,11 +229,29 @@ impl RatedHead {
         let width = area.powf(((mesh.dimension - 1) as f64).recip());
         let inertia = distances.fold(f64::INFINITY, f64::min).powi(2) / mesh.volume() + 0.25 * width / area;
         let cells = faces.map(|face| mesh.volumes[mesh.sides(face).0]).global_sum(mesh);
+        // Iterations start from the flow that a reservoir would drive with no loss. Its whole head would drive a steep rating's wild.
+        let reservoirs = settings.boundaries.iter().filter_map(|boundary| match boundary {
+            Boundary::Inflow { supply: Supply::Reservoir { level }, .. } => {
+                settings.numerics.relaxation.map(|_| level.at(0.0))
+            }
+            _ => None,
+        });
+        let lossless_head = |reservoir: f64| {
+            let speed = |head: f64| (2.0 * settings.gravity.length() * (reservoir - head)).sqrt();
+            let mut heads = (curve.at(0.0).min(reservoir), reservoir);
+            for _ in 0..50 {
+                let middle = heads.0.midpoint(heads.1);
+                *(if curve.at(area * speed(middle)) > middle { &mut heads.0 } else { &mut heads.1 }) = middle;
+            }
+            heads.0
+        };
+        let least_start = reservoirs.map(lossless_head).fold(f64::MIN, f64::max);
         Self {
             table: RatingCurve::new(settings, curve),
             weight: settings.specific_weight(),
             max_response: settings.gravity.length() * MAX_COURANT * cells / inertia,
             inflow: 0.0,
+            least_start,
             head: 0.0,
             column: None,
         }
@@ -255,7 +275,7 @@ impl BoundaryType for RatedHead {
             column.rise = head - self.head;
             head
         } else {
-            self.table.level(self.inflow)
+            self.table.level(self.inflow).max(self.least_start)
         };
         conditions.fill(Condition::Open { pressure: self.weight * self.head, fraction: 1.0 });
     }
