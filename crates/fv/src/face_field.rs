@@ -88,10 +88,6 @@ impl<T: Clone> BoundaryField<T> {
         Self { values, extent: Extent::Subset(mesh.patch_distribution(patch)), ranks: mesh.ranks() }
     }
 
-    pub fn ranks(&self) -> Ranks {
-        self.ranks
-    }
-
     /// Σ `term` over the field's faces in the whole mesh.
     pub fn sum(&self, term: impl Fn(&T) -> f64) -> f64 {
         self.ranks.sum(self.values.iter().map(term).sum())

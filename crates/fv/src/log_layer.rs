@@ -17,6 +17,8 @@ use nappe_base::parallel;
 use nappe_mesh::Shape;
 use serde::{Deserialize, Serialize};
 
+/// Von Kármán's constant.
+pub const KAPPA: f32 = 0.41;
 /// A cell is in the log layer if L differs by more than this from a neighbour's: up to five cells from the wall.
 const MIN_STEP: f32 = 0.2;
 

@@ -94,7 +94,8 @@ impl BoundaryType for DischargeInlet {
             self.level = self.critical_level(discharge);
         }
         let speed = discharge / self.section.area(self.level).max(f64::MIN_POSITIVE);
-        let shares = self.profile.iter().flat_map(|profile| profile.shares(&self.section, self.level, speed));
+        let shares =
+            self.profile.iter().flat_map(|profile| profile.shares(mesh, &self.section, self.level, speed));
         let speeds =
             Vec::from_iter(shares).into_iter().chain(std::iter::repeat(1.0)).map(|share| share * speed);
         for (((face, condition), (area, wetted)), speed) in

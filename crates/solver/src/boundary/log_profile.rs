@@ -5,15 +5,22 @@
 //! An even inflow would shear the bed far harder, and scour it for ten depths.
 
 use super::section::CrossSection;
-use crate::sediment::{KAPPA, log_law_origin};
 use crate::settings::{Boundary, Settings};
+use nappe_fv::{Global, log_layer};
+use nappe_mesh::Mesh;
 
+const KAPPA: f64 = log_layer::KAPPA as f64;
 /// u*/U, for the viscous part of z₀.
 const TYPICAL_FRICTION: f64 = 0.05;
 /// 1/√C_μ.
 const ENERGY_PER_SHEAR: f64 = 1.0 / 0.3;
 /// Of z/h, so that the mixing length does not vanish.
 const MAX_HEIGHT: f64 = 0.95;
+
+/// z₀ of u = (u*/κ) ln(z/z₀), between a smooth and a rough bed.
+pub fn log_law_origin(roughness: f64, viscosity: f64, friction_velocity: f64) -> f64 {
+    roughness / 30.0 + viscosity / (9.0 * friction_velocity)
+}
 
 pub struct LogProfile {
     roughness: f64,
@@ -41,7 +48,7 @@ impl LogProfile {
     }
 
     /// Each face's speed over the `mean`.
-    pub fn shares(&self, section: &CrossSection, level: f64, mean: f64) -> Vec<f64> {
+    pub fn shares(&self, mesh: &Mesh, section: &CrossSection, level: f64, mean: f64) -> Vec<f64> {
         let origin = log_law_origin(self.roughness, self.viscosity, TYPICAL_FRICTION * mean);
         let logarithm = |place: usize| {
             Self::height_and_depth(section, level, place).map_or(0.0, |own| (own.0 / origin).ln_1p())
@@ -50,9 +57,8 @@ impl LogProfile {
         let own = section
             .faces(level)
             .zip(&logarithms)
-            .map(|((area, wetted), logarithm)| area * wetted * logarithm)
-            .sum();
-        let scale = section.area(level) / section.faces.ranks().sum(own);
+            .map(|((area, wetted), logarithm)| area * wetted * logarithm);
+        let scale = section.area(level) / own.global_sum(mesh);
         logarithms
             .into_iter()
             .map(|logarithm| if scale.is_finite() { scale * logarithm } else { 1.0 })

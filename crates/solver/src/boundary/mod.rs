@@ -19,4 +19,5 @@ mod withdrawal;
 pub(crate) use boundary_type::Context;
 pub use boundary_type::Setting;
 pub use condition::Condition;
+pub(crate) use log_profile::log_law_origin;
 pub use set::Boundaries;

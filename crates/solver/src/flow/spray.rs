@@ -6,6 +6,7 @@
 
 use super::parts::Flow;
 use crate::settings::Boundary;
+use nappe_fv::Global;
 
 /// Below H, a cell holds spray only if neither it nor any neighbour has this much water.
 const MAX_FRACTION: f64 = 0.1;
@@ -31,8 +32,8 @@ impl Flow {
             .zip(&self.settings.boundaries)
             .filter(|own| matches!(own.1, Boundary::Inflow { .. }));
         let wet = inflows.flat_map(|own| own.0.faces.clone()).filter(|&face| surface.water_flux[face] < 0.0);
-        let top = mesh.ranks().max(wet.map(energy_level).fold(f64::NEG_INFINITY, f64::max));
-        if !top.is_finite() {
+        let top = wet.map(energy_level).global_max(mesh);
+        if top == f64::MIN {
             return;
         }
         let is_thin = |cell: usize| cell >= mesh.cells() || surface.fraction[cell] < MAX_FRACTION;

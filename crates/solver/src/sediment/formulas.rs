@@ -9,11 +9,6 @@ const MEYER_PETER_MULLER_THRESHOLD: f64 = 0.047;
 /// Of the transverse slope's pull (Ikeda 1982, van Rijn 1993).
 const TRANSVERSE_FACTOR: f64 = 1.5;
 
-/// z₀ of u = (u*/κ) ln(z/z₀), between a smooth and a rough bed.
-pub fn log_law_origin(roughness: f64, viscosity: f64, friction_velocity: f64) -> f64 {
-    roughness / 30.0 + viscosity / (9.0 * friction_velocity)
-}
-
 pub struct Grains {
     diameter: f64,
     /// (s − 1) g d.

@@ -1,9 +1,10 @@
 //! The sediment that an inflow brings: what a long channel of its depth and speed would carry in uniform flow.
 
 use super::bed::Bed;
-use super::formulas::{Grains, log_law_origin};
-use crate::turbulence::KAPPA;
+use super::formulas::Grains;
+use crate::boundary::log_law_origin;
 use glam::DVec3;
+use nappe_fv::log_layer::KAPPA;
 
 /// The inflow as uniform flow in a wide channel.
 pub struct UniformFlow {

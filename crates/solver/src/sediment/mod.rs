@@ -7,5 +7,4 @@ mod model;
 mod slides;
 mod suspension;
 
-pub(crate) use formulas::{KAPPA, log_law_origin};
 pub use model::{Load, SedimentBudget, SedimentModel};

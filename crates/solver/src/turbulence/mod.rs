@@ -18,4 +18,3 @@ mod wall_function;
 pub use scale_variable::ScaleVariable;
 pub(crate) use selection::turbulence_model;
 pub const SUBGRID_ENERGY: &str = crate::fields::SUBGRID_ENERGY.name;
-pub(crate) use wall_function::KAPPA;

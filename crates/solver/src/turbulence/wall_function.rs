@@ -4,7 +4,8 @@
 //! the grains are taller than the first cell. Its friction is blended with the viscous sublayer's in the fourth power
 //! (Menter, Ferreira, Esch and Konno 2003).
 
-pub const KAPPA: f32 = 0.41;
+pub use nappe_fv::log_layer::KAPPA;
+
 /// u⁺ = ln(E y⁺)/κ on a smooth wall (Launder and Spalding 1974).
 pub const E: f32 = 9.0;
 /// y₀/kₛ on a fully rough wall.
