@@ -119,7 +119,7 @@ fn graph_of(pattern: &Pattern, matrix: &Matrix) -> Graph {
     graph
 }
 
-/// Pᵀ A P without its diagonal, summed row by row (Gustavson 1978).
+/// Pᵀ A P without its diagonal, summed row by row.
 fn galerkin_product(graph: &Graph, parents: &[u32], count: usize) -> Graph {
     let children = Table::grouped(count, || parents.iter().map(|&parent| parent as usize).zip(0u32..));
     let (mut coarse, mut entries) = (Table::with_capacity(count, graph.items().len()), Vec::new());

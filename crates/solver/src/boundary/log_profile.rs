@@ -1,6 +1,6 @@
 //! The profiles of uniform flow in a wide channel, for an inflow over sand:
 //!
-//! u ∝ ln(1 + z/z₀),    k = u*² (1 − z/h) / √C_μ,    l = κ z √(1 − z/h)    (Nezu and Nakagawa 1993)
+//! u ∝ ln(1 + z/z₀),    k = u*² (1 − z/h) / √C_μ,    l = κ z √(1 − z/h)
 //!
 //! An even inflow would shear the bed far harder, and scour it for ten depths.
 
