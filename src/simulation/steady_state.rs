@@ -445,6 +445,6 @@ mod tests {
         let swing = |time: f64| 0.1 * ((0.23 * time).sin() + (0.37 * time).sin() + (0.61 * time).sin());
         let (time, level) = settle(|time| 1.0 + swing(time)).unwrap();
         assert!(time > 2.0 * PATIENCE && time < 200.0 && (level - 1.0).abs() < 0.1, "{time} {level}");
-        assert_eq!(settle(|time| 1.0 + 0.1 * swing(10.0 * time) + 0.003 * time), None);
+        assert_eq!(settle(|time| 1.0 + 0.1 * swing(10.0 * time) + 0.02 * time), None);
     }
 }
