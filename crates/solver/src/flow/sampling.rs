@@ -92,12 +92,12 @@ impl Flow {
             })
         };
         let gradient: Vector = links().map(|(weight, _, rise)| weight * rise).sum();
-        let (bend, reach) = links().fold((0.0, f32::MIN_POSITIVE), |(bend, reach), (weight, span, rise)| {
-            let share = weight.dot(offset).max(0.0);
-            (bend + share * (rise - gradient.dot(span)), reach + share * span.dot(offset).abs())
-        });
+        // Between boxes, twice the weight is the share of the way to that neighbour.
+        let bend: f32 = links()
+            .map(|(weight, span, rise)| 2.0 * weight.dot(offset).max(0.0) * (rise - gradient.dot(span)))
+            .sum();
         let (low, high) = links().fold((0f32, 0f32), |(low, high), own| (low.min(own.2), high.max(own.2)));
-        match gradient.dot(offset) + bend * offset.length_squared() / reach {
+        match gradient.dot(offset) + bend {
             rise if rise.is_finite() => f64::from(field[cell] * rise.clamp(low, high).exp()),
             _ => self.scalar_at(cell, point, |slot| field.get(slot).copied()),
         }
