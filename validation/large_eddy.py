@@ -2,8 +2,9 @@
 """Large-eddy simulation against a DNS and a flume.
 
 channel: every subgrid model at Re_τ = 587, against Moser, Kim and Mansour.
-step:    Nakagawa and Nezu's step under a rigid lid, by wall model and subgrid model.
-surface: the same step with its surface and swwi, and the open channel of examples/les-surface.
+step:    Nakagawa and Nezu's step with its tracked surface and central-4, by wall model.
+meshes:  the same with the default wall model, on three meshes.
+surface: half of the first channel as an open one, with a PLIC surface, against the same DNS.
 """
 
 import argparse

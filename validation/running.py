@@ -26,6 +26,7 @@ __all__ = [
     "Columns",
     "Runner",
     "add_options",
+    "add_settings",
     "beside",
     "note",
     "print_table",
@@ -49,6 +50,20 @@ def add_options(parser: argparse.ArgumentParser, work: str) -> None:
     parser.add_argument("--threads", type=int, help="default: one a core")
 
 
+def setting(text: str) -> tuple[str, object]:
+    key, _, value = text.partition("=")
+    try:
+        return key, json.loads(value)
+    except ValueError:
+        return key, value
+
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set", type=setting, action="append", default=[], help="KEY=VALUE: a word, or JSON"
+    )
+
+
 @dataclass(frozen=True)
 class Runner:
     program: Path | None
@@ -63,7 +78,7 @@ class Runner:
     def solve(self, name: str, case: Path, settings: Settings, start: Path | None = None) -> Path:
         """The result folder of `case` with `settings` over its keys, begun from the result `start`.
 
-        With --reuse, a run that ended well with the same case and settings is kept.
+        With --reuse, a run that ended with the same case and settings is kept.
         """
         folder = self.work / name
         record, asked = folder / "asked.json", json.dumps([case.read_text(), settings])
@@ -73,9 +88,8 @@ class Runner:
         if start:
             settings = {**settings, "initial": {"from": str(start)}}
         run = runs.run_case(runs.find_program(self.program), case, folder, settings, self.threads)
-        if run.summary["status"] in ("finished", "steady"):
-            record.write_text(asked)
-        else:
+        record.write_text(asked)
+        if run.summary["status"] not in ("finished", "steady"):
             note(f"{folder} did not settle")
         return folder
 

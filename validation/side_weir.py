@@ -7,17 +7,17 @@ partly from the measured split, so the split is not an independent prediction.
 
 import argparse
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from grid_convergence import on_three_meshes
 from matplotlib.figure import Figure
 from running import (
     ROOT,
     Runner,
     add_options,
-    beside,
     print_table,
     read_line,
     read_summary,
@@ -38,29 +38,28 @@ GAUGES, HELD_GAUGE = (9, 5, 2, 1, 0), "above-2"
 CROSSINGS = [n / 4 for n in range(25)]
 
 
+# With the default model the separation zone comes and goes every 47 s. Means are over one such period.
+AVERAGE_FROM, MAX_TIME = 3, 50
+# Of a cell in the opening, in m.
+SIZES = (0.018, 0.0104, 0.006)
+# The default and then Fluent's three, with the tailwater at which each one's search begins.
+MODELS = {"k-omega-sst": 0.1065, "k-epsilon": 0.1052, "rng-k-epsilon": 0.1065, "k-omega": 0.1062}
+
+
 @dataclass(frozen=True)
 class Variant:
     model: str
-    tailwater: float  # where the search begins
-    size: float = 0.018
+    tailwater: float
+    size: float = SIZES[0]
     length: float = LENGTH
-    wall: float = 0.5
     intensity: float = 0.05
-    start: str = "k-epsilon"  # the run to start from, if that was made
 
 
-VARIANTS = {
-    "k-epsilon": Variant("k-epsilon", 0.10487, start=""),
-    "k-epsilon-fine": Variant("k-epsilon", 0.1052, size=0.012),
-    "rng-k-epsilon": Variant("rng-k-epsilon", 0.1065),
-    "k-omega": Variant("k-omega", 0.1062),
-    "k-omega-sst": Variant("k-omega-sst", 0.1065, start="k-omega"),
-    "realizable-k-epsilon": Variant("realizable-k-epsilon", 0.10517),
-    "k-omega-low-re": Variant("k-omega-low-re", 0.10701, start="k-omega"),
-    "thin-wall-cells": Variant("k-epsilon", 0.10487, wall=0.15),
-    "calm-inflow": Variant("k-epsilon", 0.10487, intensity=0.01),
-    "shorter": Variant("k-epsilon", 0.1047, length=0.155),
-    "longer": Variant("k-epsilon", 0.105, length=0.195),
+# What the source leaves uncertain.
+DOUBTS = {
+    "opening 0.155 m": Variant("k-epsilon", 0.1050, length=0.155),
+    "opening 0.195 m": Variant("k-epsilon", 0.1053, length=0.195),
+    "inflow turbulence 1%": Variant("k-epsilon", 0.1052, intensity=0.01),
 }
 
 
@@ -76,9 +75,11 @@ def settings(variant: Variant) -> dict[str, object]:
         lines[f"across-{n}"] = line([n * WIDTH, WIDTH, ZONE_HEIGHT], [n * WIDTH, 0, ZONE_HEIGHT])
     return {
         "turbulence": variant.model,
-        "mesh.parameters": {"size": variant.size, "length": variant.length, "wall": variant.wall},
+        "mesh.parameters": {"size": variant.size, "length": variant.length},
         "boundaries.inlet.intensity": variant.intensity,
         "output": {"gauges": gauges | {"edge": [0, WIDTH / 2]}, "lines": lines},
+        "time.max_time": MAX_TIME,
+        "output.average_from": AVERAGE_FROM,
     }
 
 
@@ -86,9 +87,9 @@ def depth(folder: Path, gauge: str = HELD_GAUGE) -> float:
     return float(read_summary(folder)["gauges"][gauge]["level"])
 
 
-def solve(runner: Runner, name: str, variant: Variant, start: Path | None) -> tuple[Path, float]:
+def solve(runner: Runner, variant: Variant, start: Path | None) -> tuple[Path, float]:
     return runner.find_tailwater(
-        name,
+        f"{variant.model}-{variant.size}-{variant.length}-{variant.intensity}",
         CASE,
         settings(variant),
         start,
@@ -96,6 +97,18 @@ def solve(runner: Runner, name: str, variant: Variant, start: Path | None) -> tu
         lambda folder: depth(folder) - DEPTH,
         DEPTH_TOLERANCE,
     )
+
+
+def refine(runner: Runner, model: str, sizes: list[float]) -> list[Path]:
+    """Each mesh begins from the last one's flow, and from the trend of the tailwaters needed."""
+    variant, folders, needed = Variant(model, MODELS[model]), list[Path](), list[float]()
+    for size in sizes:
+        folder, level = solve(runner, replace(variant, size=size), folders[-1] if folders else None)
+        folders.append(folder)
+        needed.append(level - depth(folder) + DEPTH)
+        trend = 0.3 * (needed[-1] - needed[-2]) if len(needed) > 1 else 0
+        variant = replace(variant, tailwater=round(needed[-1] + trend, 5))
+    return folders
 
 
 def reversals(summary: dict[str, Any], name: str, kind: str) -> list[float]:
@@ -134,24 +147,25 @@ def scaled_share(folder: Path, gauge: str = HELD_GAUGE) -> float:
     return share(read_summary(folder)) * math.pow(DEPTH / depth(folder, gauge), 1.5)
 
 
-def describe(folder: Path, tailwater: float) -> dict[str, str]:
+def figures(folder: Path) -> list[float]:
     summary = read_summary(folder)
     start, end = zone_ends(summary)
-    return {
-        "cells": f"{summary['cells']:,}",
-        "status": summary["status"],
-        "tailwater, m": f"{tailwater:.4f}",
-        "depth, m": f"{depth(folder):.4f}",
-        "share": f"{share(summary):.3f}",
-        f"at {DEPTH} m": f"{scaled_share(folder):.3f} ({scaled_share(folder) - SHARE:+.3f})",
-        **{
-            f"stagnation, z = {z}": beside(stagnation(summary, z), measured, 3)
-            for z, measured in STAGNATION.items()
-        },
-        "zone's start": f"{start:.2f}",
-        "length": beside(end - start, ZONE_LENGTH, 1),
-        "width": beside(zone_width(folder), ZONE_WIDTH, 2),
-    }
+    points = [stagnation(summary, z) for z in STAGNATION]
+    return [scaled_share(folder), *points, start, end - start, zone_width(folder)]
+
+
+def print_figures(runs: dict[str, list[Path]]) -> None:
+    heading = ["split", *(f"stagnation at z = {z}" for z in STAGNATION), "zone's start", "length"]
+    measured = [SHARE, *STAGNATION.values(), "", ZONE_LENGTH, ZONE_WIDTH]
+    rows = [["flume", *map(str, measured), "", ""]]
+    for name, folders in runs.items():
+        summaries = [read_summary(folder) for folder in folders]
+        cells = [summary["cells"] for summary in summaries]
+        columns = zip(zip(*map(figures, folders), strict=True), (3, 3, 3, 2, 1, 2), strict=True)
+        costs = (f"{own['wall_seconds']:.0f} {own['status']}" for own in summaries)
+        row = [on_three_meshes(cells, values, 3, digits) for values, digits in columns]
+        rows.append([name, *row, ", ".join(map(str, cells)), ", ".join(costs)])
+    print_table(["run", *heading, "width", "cells", "seconds"], rows)
 
 
 def print_profiles(folder: Path) -> None:
@@ -189,23 +203,15 @@ def plot(folder: Path, path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--runs", nargs="+", choices=VARIANTS, default=list(VARIANTS), help="default: all"
-    )
-    parser.add_argument("--picture", type=Path, help="a PNG file for the finest run's flow")
+    parser.add_argument("--models", nargs="+", choices=MODELS, default=list(MODELS))
+    parser.add_argument("--sizes", nargs="+", type=float, default=list(SIZES), help="coarse first")
+    parser.add_argument("--picture", type=Path, help="a PNG file for the first model's finest flow")
     add_options(parser, "side-weir")
     options = parser.parse_args()
-    folders: dict[str, Path] = {}
-    rows = {}
-    for name in options.runs:
-        variant = VARIANTS[name]
-        start = folders.get(variant.start)
-        folders[name], tailwater = solve(Runner.of(options), name, variant, start)
-        rows[name] = describe(folders[name], tailwater)
-    print_table(
-        ["run", *rows[options.runs[0]]], ([name, *row.values()] for name, row in rows.items())
-    )
-    finest = max(folders.values(), key=lambda folder: read_summary(folder)["cells"])
+    runner = Runner.of(options)
+    runs = {model: refine(runner, model, options.sizes) for model in options.models}
+    print_figures(runs | {name: [solve(runner, own, None)[0]] for name, own in DOUBTS.items()})
+    finest = runs[options.models[0]][-1]
     print_profiles(finest)
     if options.picture:
         plot(finest, options.picture)

@@ -11,7 +11,6 @@ Several copies may share --work: with --reuse, a run that two of them need is ma
 
 import argparse
 import fcntl
-import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -26,6 +25,7 @@ from running import (
     ROOT,
     Runner,
     add_options,
+    add_settings,
     note,
     print_table,
     read_line,
@@ -287,14 +287,6 @@ class Studies:
         save(figure, picture)
 
 
-def setting(text: str) -> tuple[str, object]:
-    key, _, value = text.partition("=")
-    try:
-        return key, json.loads(value)
-    except ValueError:
-        return key, value
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -304,9 +296,7 @@ def main() -> None:
     parser.add_argument(
         "--discharge", type=float, action="append", choices=MEASURED, help="default: all four"
     )
-    parser.add_argument(
-        "--set", type=setting, action="append", default=[], help="KEY=VALUE: a word, or JSON"
-    )
+    add_settings(parser)
     add_options(parser, "stepped-chute")
     options = parser.parse_args()
     studies = Studies(Runner.of(options), dict(options.set))

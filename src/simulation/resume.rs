@@ -56,6 +56,13 @@ impl Resumption {
         case.changes_since(&self.identity.case).is_some_and(|changes| changes.iter().any(was_plic))
     }
 
+    /// Whether the saved run's bubbles had the local drag, as in every released checkpoint, and those of `case` have not.
+    pub fn had_local_drag(&self, case: &Case) -> bool {
+        let was_local =
+            |change: &Change| change.key == "mixture.drag" && change.now.as_deref() == Some("terminal");
+        case.changes_since(&self.identity.case).is_some_and(|changes| changes.iter().any(was_local))
+    }
+
     /// More than 1 if the run had got no further than its coarse start.
     pub fn coarsening(&self) -> u32 {
         self.identity.coarsening
@@ -75,8 +82,10 @@ impl Resumption {
         self.changes = case
             .changes_since(&self.identity.case)
             .ok_or_else(|| self.refusal("is damaged: the case in it cannot be read"))?;
-        // A released checkpoint has no such key, and its start is over or on its way.
-        self.changes.retain(|change| change.key != "numerics.local_steps" || change.before.is_some());
+        // A released checkpoint has no such keys. Its start is over or on its way, and it keeps its drag.
+        self.changes.retain(|change| {
+            !["numerics.local_steps", "mixture.drag"].contains(&&*change.key) || change.before.is_some()
+        });
         // On the same cells, it does not matter how they were asked for.
         let other_cells = self.changes.extract_if(.., |change| change.key == "numerics.cells").next();
         if let Some(change) = other_cells

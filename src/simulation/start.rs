@@ -119,10 +119,20 @@ fn set_up(
         } else {
             loading::case(draft, &mut warn)?
         };
-        // A default does not replace the scheme that a run began with.
-        if !draft.names_interface && matches!(&start, Start::Resume(resumption) if resumption.had_plic(&case))
-        {
-            case = draft.with("numerics.interface=plic".to_owned())?.resolve(&loaded)?.0;
+        // A default does not replace the scheme or the model that a run began with.
+        if let Start::Resume(resumption) = &start {
+            let had_local_drag = resumption.had_local_drag(&case);
+            let kept = [
+                (!draft.names_interface && resumption.had_plic(&case)).then_some("numerics.interface=plic"),
+                had_local_drag.then_some("mixture.drag=local"),
+            ];
+            let mut kept = kept.into_iter().flatten().map(str::to_owned);
+            if let Some(first) = kept.next() {
+                case = kept.try_fold(draft.with(first)?, |draft, next| draft.with(next))?.resolve(&loaded)?.0;
+            }
+            if had_local_drag {
+                warn("the run began with `mixture.drag: local`, and goes on with it".to_owned());
+            }
         }
         case.cells = match (&start, case.cells) {
             (Start::Handover { cells, .. }, _) => *cells,

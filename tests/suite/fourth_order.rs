@@ -31,15 +31,23 @@ fn a_carried_profile_converges_at_fourth_order_on_even_hexahedra() {
     assert!(orders.iter().all(|order| (3.8..4.2).contains(order)));
 }
 
-/// Where nodes are moved at random, the plain mean that keeps the energy is of less than second order.
 #[test]
-fn it_converges_on_uneven_cells() {
-    for (shape, jitter, least) in
-        [(Shape::Triangle, 0.0, 1.8), (Shape::Triangle, 0.2, 1.0), (Shape::Quadrilateral, 0.2, 1.0)]
-    {
-        let errors = [16, 32].map(|cells| carried_error(shape, jitter, cells, 0.1 / cells as f64));
-        println!("{shape:?}, {jitter}: errors {errors:?}, order {}", (errors[0] / errors[1]).log2());
-        assert!((errors[0] / errors[1]).log2() > least);
+fn it_converges_at_second_order_on_uneven_cells() {
+    for (shape, jitter) in [(Shape::Triangle, 0.0), (Shape::Triangle, 0.2), (Shape::Quadrilateral, 0.2)] {
+        let errors = [16, 32, 64].map(|cells| carried_error(shape, jitter, cells, 0.1 / cells as f64));
+        let order = (errors[0] / errors[2]).log2() / 2.0;
+        println!("{shape:?}, {jitter}: errors {errors:?}, order {order}");
+        assert!(order > 1.9);
+    }
+}
+
+#[test]
+fn it_does_so_in_three_dimensions() {
+    for shape in [Shape::Hexahedron, Shape::Prism, Shape::Tetrahedron] {
+        let errors = [16, 32].map(|cells| carried_error(shape, 0.2, cells, 0.1 / cells as f64));
+        let order = (errors[0] / errors[1]).log2();
+        println!("{shape:?}: errors {errors:?}, order {order}");
+        assert!(order > 1.8);
     }
 }
 
@@ -60,4 +68,14 @@ fn vortices_keep_their_energy() {
         .map(|overrides| energy_kept(&project, overrides));
     println!("kept: {kept:.5?}");
     assert!(kept[..2].iter().all(|kept| (0.99..=1.0).contains(kept)));
+}
+
+#[test]
+fn they_nearly_do_on_uneven_cells() {
+    for shape in [Shape::Quadrilateral, Shape::Triangle] {
+        let project = block((shape, 0.2), [32, 32, 1], None, |at| at);
+        let kept = [&[][..], &["numerics.convection=central"]].map(|overrides| energy_kept(&project, overrides));
+        println!("{shape:?}: kept {kept:.4?}");
+        assert!((0.97..=1.0).contains(&kept[0]));
+    }
 }

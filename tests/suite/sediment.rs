@@ -105,7 +105,8 @@ output: {lines: {bed: {from: [0.25, 0], to: [39.75, 0], points: 80}, up: {from: 
     }
     let shears = results.line("bed", "wall_shear_along");
     shears.iter().for_each(|&shear| assert_within(0.1, shear, shears[79], "the shear"));
-    assert!(results.line("up", "concentration").is_sorted_by(|lower, upper| lower > upper), "a line zigzags");
+    let profile = results.line("up", "concentration");
+    assert!(profile.is_sorted_by(|lower, upper| lower > upper), "a line zigzags: {profile:?}");
 }
 
 /// Under a lid at H, each level z of a long dune moves at c = (dq/dz) / (1 − p), with the shear of uniform flow at the depth H − z.

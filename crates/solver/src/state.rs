@@ -122,6 +122,12 @@ impl State {
         self.voids.get(slot) == Some(&true)
     }
 
+    /// Of water, now and before the last step.
+    #[inline(always)]
+    pub fn is_full(&self, cell: usize) -> bool {
+        self.properties[cell].min_density() > 0.999 * self.water.density as f32
+    }
+
     /// A step of `length`, as each cell takes it.
     #[inline(always)]
     pub fn step(&self, length: f64) -> TimeStep<'_> {

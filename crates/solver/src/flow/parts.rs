@@ -91,7 +91,7 @@ impl Flow {
             ),
         };
         let mut state = State::new(&mesh, settings, velocity);
-        if settings.numerics.convection == nappe_fv::ConvectionScheme::Central4 && !grid.is_oblique() {
+        if settings.numerics.convection == nappe_fv::ConvectionScheme::Central4 {
             state.min_rhie_chow_courant = crate::momentum::MIN_RHIE_CHOW_COURANT;
         }
         let phases = Phases::new(settings, &grid, &mut state, fraction);

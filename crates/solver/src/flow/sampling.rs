@@ -84,22 +84,35 @@ impl Flow {
 
     /// The same for a field that changes severalfold from cell to cell. Its logarithm runs straight from centre to centre.
     pub fn steep_scalar_at(&self, cell: usize, point: DVec3, field: &[f32]) -> f64 {
-        let offset = (point - self.grid.mesh.centres[cell]).as_vector();
-        let links = || {
-            self.grid.weighted_links(cell).map(|(link, weight)| {
-                let ratio = field.get(link.other()).map_or(1.0, |other| other / field[cell]);
-                (weight, self.grid.faces[link.face()].seen_from(link).0, ratio.ln())
+        let mesh = &*self.grid.mesh;
+        let offset = (point - mesh.centres[cell]).as_vector();
+        let rise_to = |slot: usize| field.get(slot).map_or(0.0, |other| (other / field[cell]).ln());
+        let links: Vec<_> = (self.grid.weighted_links(cell))
+            .map(|(link, weight)| (weight, self.grid.faces[link.face()].seen_from(link).0, rise_to(link.other())))
+            .collect();
+        let gradient: Vector = links.iter().map(|&(weight, _, rise)| weight * rise).sum();
+        // Between boxes, twice the weight is the share of the way to that neighbour.
+        let share = |weight: Vector| 2.0 * weight.dot(offset).max(0.0);
+        let across_edge = |span: Vector| {
+            let around = mesh.cell_nodes[cell].iter().flat_map(|&node| &mesh.node_cells[node as usize]);
+            around.map(|&other| other as usize).find(|&other| {
+                (mesh.centres[other] - mesh.centres[cell]).as_vector().distance(span) < 1e-3 * span.length()
             })
         };
-        let gradient: Vector = links().map(|(weight, _, rise)| weight * rise).sum();
-        // Between boxes, twice the weight is the share of the way to that neighbour.
-        let bend: f32 = links()
-            .map(|(weight, span, rise)| 2.0 * weight.dot(offset).max(0.0) * (rise - gradient.dot(span)))
-            .sum();
-        let (low, high) = links().fold((0f32, 0f32), |(low, high), own| (low.min(own.2), high.max(own.2)));
-        match gradient.dot(offset) + bend {
-            rise if rise.is_finite() => f64::from(field[cell] * rise.clamp(low, high).exp()),
-            _ => self.scalar_at(cell, point, |slot| field.get(slot).copied()),
+        let mut rise = gradient.dot(offset);
+        for (index, &(weight, span, own)) in links.iter().enumerate() {
+            rise += share(weight) * (own - gradient.dot(span));
+            // The bilinear terms, without which it would jump at the faces of boxes.
+            for &(other_weight, other_span, other) in &links[..index] {
+                let twist = across_edge(span + other_span).map_or(0.0, |far| rise_to(far) - own - other);
+                rise += share(weight) * share(other_weight) * twist;
+            }
+        }
+        let (low, high) = links.iter().fold((0f32, 0f32), |(low, high), own| (low.min(own.2), high.max(own.2)));
+        if rise.is_finite() {
+            f64::from(field[cell] * rise.clamp(low, high).exp())
+        } else {
+            self.scalar_at(cell, point, |slot| field.get(slot).copied())
         }
     }
 

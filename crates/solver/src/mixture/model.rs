@@ -42,7 +42,7 @@ impl MixtureModel {
         Self {
             bubbles,
             gravity: settings.gravity.as_vector(),
-            slip: Slip::new(bubbles.diameter, (settings.water, settings.air)),
+            slip: Slip::new(bubbles, settings.gravity.length(), (settings.water, settings.air)),
             drift: Drift::new(grid),
             clear_fluids: ClearFluids::default(),
             values: CellField::new(&grid.mesh, 0.0).with_boundary(&grid.mesh, 0.0),

@@ -2,8 +2,11 @@
 //! (ρ − ρ_air) d² / (18 μ f) · (g − Du/Dt), with Schiller and Naumann's drag factor f.
 //!
 //! The bubbles move through the mixture, so ρ and μ are the mixture's, in the Reynolds number too.
+//!
+//! By default f is that of the terminal rise under gravity. The slip is then linear in g − Du/Dt, so the accelerations over a
+//! rough bed cancel in its mean, and in uniform flow it is u_r cos θ, as in Wood's (1984) and Chanson's (1995) profiles.
 
-use crate::settings::Fluid;
+use crate::settings::{BubbleDrag, Bubbles, Fluid};
 use nappe_fv::Vector;
 
 /// The Reynolds number above which f = `NEWTON` Re.
@@ -13,6 +16,8 @@ const ENTRIES: usize = 1024;
 
 pub struct Slip {
     diameter: f32,
+    /// The acceleration at which f is taken, unless that is the local one.
+    drag_acceleration: Option<f32>,
     water: Fluid,
     air: Fluid,
     /// f against √(f Re), which is known beforehand, up to `last_root`.
@@ -21,14 +26,15 @@ pub struct Slip {
 }
 
 impl Slip {
-    pub fn new(diameter: f64, (water, air): (Fluid, Fluid)) -> Self {
+    pub fn new(bubbles: Bubbles, gravity: f64, (water, air): (Fluid, Fluid)) -> Self {
         let last_root = NEWTON.sqrt() * TURBULENT;
         let factor = |entry: usize| {
             let product = (last_root * entry as f64 / ENTRIES as f64).powi(2);
             (0..100).fold(1.0, |factor: f64, _| 1.0 + 0.15 * (product / factor).powf(0.687)) as f32
         };
         let factors = (0..=ENTRIES + 1).map(factor).collect();
-        Self { diameter: diameter as f32, water, air, factors, last_root: last_root as f32 }
+        let drag_acceleration = (bubbles.drag == BubbleDrag::Terminal && gravity > 0.0).then_some(gravity as f32);
+        Self { diameter: bubbles.diameter as f32, drag_acceleration, water, air, factors, last_root: last_root as f32 }
     }
 
     /// Of the water past the air. `gravity` is the one that the mixture feels, g − Du/Dt.
@@ -38,12 +44,41 @@ impl Slip {
         let density = mean(self.water.density, self.air.density);
         let viscosity = mean(self.water.viscosity, self.air.viscosity).max(1e-12);
         let stokes = (density - self.air.density as f32) * self.diameter.powi(2) / (18.0 * viscosity);
-        let root = (stokes * gravity.length() * density * self.diameter / viscosity).sqrt();
+        let acceleration = self.drag_acceleration.unwrap_or_else(|| gravity.length());
+        let root = (stokes * acceleration * density * self.diameter / viscosity).sqrt();
         let place = root / self.last_root * ENTRIES as f32;
         let factor = match self.factors.get(place as usize..(place as usize).saturating_add(2)) {
             Some(&[low, high]) => low + place.fract() * (high - low),
             _ => (NEWTON as f32).sqrt() * root,
         };
         gravity * (stokes / factor)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Of a 6 mm bubble in clear water, whose drag coefficient is Newton's 0.44.
+    fn speed(drag: BubbleDrag, acceleration: f32) -> f32 {
+        let bubbles = Bubbles { diameter: 0.006, drag, schmidt: 1.0, diffusivity: 0.0, threshold: 0.5 };
+        let fluids = (Fluid { density: 1000.0, viscosity: 1e-3 }, Fluid { density: 1.0, viscosity: 2e-5 });
+        Slip::new(bubbles, 9.81, fluids).velocity(1.0, Vector::X * acceleration).x
+    }
+
+    #[test]
+    fn the_local_drag_follows_newton_s_law() {
+        for acceleration in [9.81f32, 40.0] {
+            let newton = (4.0 / 3.0 * 0.006 * acceleration / 0.44).sqrt();
+            assert!((speed(BubbleDrag::Local, acceleration) / newton - 1.0).abs() < 0.005);
+        }
+    }
+
+    #[test]
+    fn with_the_terminal_drag_a_swinging_acceleration_leaves_the_mean_rise_as_it_is() {
+        let mean = |drag| speed(drag, 9.81 + 20.0).midpoint(speed(drag, 9.81 - 20.0));
+        let still = speed(BubbleDrag::Local, 9.81);
+        assert!((mean(BubbleDrag::Terminal) / still - 1.0).abs() < 1e-5);
+        assert!(mean(BubbleDrag::Local) < 0.5 * still);
     }
 }

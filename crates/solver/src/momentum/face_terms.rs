@@ -83,11 +83,11 @@ fn rhie_chow_weight(
 }
 
 /// On uneven cells, exact interpolation makes energy, and only the plain mean of the two cells keeps it
-/// (Mahesh, Constantinescu and Moin 2004). So `exact` gives way to `plain` as convection outweighs diffusion.
+/// (Mahesh, Constantinescu and Moin 2004). So the first gives way to the second as convection outweighs diffusion.
 #[inline(always)]
-fn energy_conserving(exact: Vector, plain: Vector, mass_flux: f32, diffusion: f32) -> Vector {
+pub(super) fn exact_share(mass_flux: f32, diffusion: f32) -> f32 {
     let squared = (CENTRAL_PECLET * diffusion).powi(2);
-    plain.lerp(exact, squared / (squared + mass_flux * mass_flux + f32::MIN_POSITIVE))
+    squared / (squared + mass_flux * mass_flux + f32::MIN_POSITIVE)
 }
 
 /// On skewed cells, ∇·(ρν_t ∇uᵀ) conserves momentum only as a sum over the faces. That sum is explicit, and unstable in the
@@ -192,7 +192,7 @@ fn block_terms<const CORRECTED: bool, const ONE_FLUID: bool>(
         } else if let TimeScheme::Transient(_) = time_scheme {
             let (mean, upwind) = (jump * 0.5f32.copysign(reach), limited.gradient * face.span() * reach);
             let upwind_share = if scheme == ConvectionScheme::Central { UPWIND_SHARE } else { 0.0 };
-            offset = energy_conserving(offset, mean.lerp(upwind, upwind_share), flow.mass_flux, diffusion);
+            offset = mean.lerp(upwind, upwind_share).lerp(offset, exact_share(flow.mass_flux, diffusion));
         }
         // A gradient across the whole cell says little about a thin film of water in it, and would fling
         // the film ahead. So the higher order fades with the density, which also calms the air.

@@ -3,7 +3,7 @@
 //!
 //! That addition is a linear operator K. Only its skew-symmetric part ½ (K − Kᵀ) is applied, which is the same in a uniform
 //! flow, and does no work in any flow (after Verstappen and Veldman 2003). It is left out where a cell has no like neighbour
-//! on its far side, and the scheme is there of second order.
+//! on its far side, and the scheme is there [of second order](super::uneven_faces).
 //!
 //! A lagged correction would make waves grow. So convection is taken at mid-step, first by extrapolation and then once more
 //! from the result. Where the Courant number is too high for that, the scheme gives way to `central`.
@@ -85,8 +85,7 @@ impl FourthOrder {
             let throughflow: f64 =
                 grid.mesh.links[cell].iter().map(|link| state.flux[link.face()].abs()).sum();
             let courant = (0.5 * throughflow * state.step(step).at(cell)) as f32 / grid.volumes[cell];
-            let is_full = state.properties[cell].min_density() > 0.999 * state.water.density as f32;
-            if is_full && !grid.cuts.is_cut(cell) {
+            if state.is_full(cell) && !grid.cuts.is_cut(cell) {
                 ((high - courant) / (high - low)).clamp(0.0, 1.0)
             } else {
                 0.0

@@ -5,6 +5,7 @@ mod fourth_order;
 mod frequency_damping;
 mod predictor;
 mod steady;
+mod uneven_faces;
 
 pub use face_terms::FaceTerms;
 pub use fourth_order::MIN_RHIE_CHOW_COURANT;

@@ -47,9 +47,18 @@ impl PhaseModel {
     }
 }
 
+/// The slip at which a bubble's drag factor is taken.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum BubbleDrag {
+    /// That under gravity alone.
+    Terminal,
+    Local,
+}
+
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Bubbles {
     pub diameter: f64,
+    pub drag: BubbleDrag,
     /// The turbulent Schmidt number of their dispersion.
     pub schmidt: f64,
     /// A uniform diffusivity besides, in m²/s.
