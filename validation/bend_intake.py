@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from grid_convergence import on_three_meshes
 from running import ROOT, Runner, add_options, print_table, read_summary
 from sampling import Array, Flow
 
@@ -23,14 +24,13 @@ NEAR_BED, NEAR_LID = 0.01, 0.14
 # In degrees. The mouth begins at 36.4°.
 BEFORE_MOUTH = 36
 DENSITY, GRAVITY = 998.2, 9.81
-VARIANTS: dict[str, dict[str, object]] = {
-    "hexahedra": {},
-    "tetrahedra": {"mesh.parameters.tetrahedra": 1},
-    "study": {
-        "turbulence": "k-omega-low-re",
-        "numerics.convection": "power-law",
-        "numerics.turbulence_convection": "power-law",
-    },
+# The last is the example's.
+SIZES = (0.0245, 0.0175, 0.0125)
+SHAPES = {"hexahedra": 0, "tetrahedra": 1}
+STUDY: dict[str, object] = {
+    "turbulence": "k-omega-low-re",
+    "numerics.convection": "power-law",
+    "numerics.turbulence_convection": "power-law",
 }
 LATERAL_VARIANTS: dict[str, dict[str, object]] = {
     "lateral-intake": {},
@@ -140,6 +140,28 @@ def pattern(folder: Path) -> Figures:
     return figures
 
 
+def key_figures(folder: Path) -> dict[str, float]:
+    flow, boundaries = Flow(folder), read_summary(folder)["boundaries"]
+    along = in_bend(flow, 50, RADII, HEIGHTS[:, None])[0]
+    lid, bed = in_bend(flow, 20, RADIUS, [NEAR_LID, NEAR_BED])[1]
+    return {
+        "pressure drop (Pa)": boundaries["inlet"]["pressure"] - boundaries["outlet"]["pressure"],
+        "outward at 20°, lid (m/s)": lid,
+        "outward at 20°, bed (m/s)": bed,
+        "inner tenth over mean at 50°": along[:, RADII < INNER + WIDTH / 10].mean() / along.mean(),
+        "near-bed streamlines that enter": fates(flow, BEFORE_MOUTH, NEAR_BED)[0].mean(),
+    }
+
+
+def convergence(folders: list[Path]) -> Figures:
+    summaries, found = list(map(read_summary, folders)), list(map(key_figures, folders))
+    cells = [summary["cells"] for summary in summaries]
+    return {
+        "cells": ", ".join(map(str, cells)),
+        "seconds": ", ".join(f"{own['wall_seconds']:.0f} {own['status']}" for own in summaries),
+    } | {label: on_three_meshes(cells, [own[label] for own in found], 3, 3) for label in found[0]}
+
+
 def bend_alone(folder: Path) -> Figures:
     flow, figures = Flow(folder), run_figures(folder)
     speed = -read_summary(folder)["boundaries"]["inlet"]["discharge"] / (WIDTH * DEPTH)
@@ -177,7 +199,18 @@ def main() -> None:
     def solve(name: str, example: str, settings: dict[str, object]) -> Path:
         return runner.solve(name, ROOT / "examples" / example / "case.yaml", settings)
 
-    print_figures({name: pattern(solve(name, "bend-intake", v)) for name, v in VARIANTS.items()})
+    def refine(name: str, shape: int) -> list[Path]:
+        meshes = ({"tetrahedra": shape, "size": size} for size in SIZES)
+        return [
+            solve(f"{name}-{mesh['size']}", "bend-intake", {"mesh.parameters": mesh})
+            for mesh in meshes
+        ]
+
+    runs = {name: refine(name, shape) for name, shape in SHAPES.items()}
+    finest = {name: own[-1] for name, own in runs.items()}
+    finest["study"] = solve("study", "bend-intake", STUDY)
+    print_figures({name: pattern(folder) for name, folder in finest.items()})
+    print_figures({name: convergence(own) for name, own in runs.items()})
     print_figures({"bend": bend_alone(solve("bend", "bend", {}))})
     folders = {name: solve(name, "lateral-intake", v) for name, v in LATERAL_VARIANTS.items()}
     print_figures({name: lateral_intake(folder) for name, folder in folders.items()})

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 
+from grid_convergence import on_three_meshes
 from running import (
     ROOT,
     Runner,
     add_options,
-    beside,
     print_table,
     read_line,
     read_summary,
@@ -24,6 +24,8 @@ from running import (
 CASE = ROOT / "examples" / "junction" / "case.yaml"
 WIDTH, MEAN_SPEED = 0.914, 0.628
 DEPTH_TOLERANCE = 0.002
+# Of a cell in the junction, in m.
+SIZES = (0.09, 0.06, 0.04)
 # What friction takes between the held depth and the outlet: a first guess.
 FALL = 0.002
 # Places are in widths, from the upstream corner and from the branch's bank.
@@ -89,23 +91,27 @@ def slow_width(folder: Path, name: str) -> float:
     return min(crossings, default=math.nan) / WIDTH
 
 
-def describe(folder: Path, flume: Flume) -> dict[str, str]:
-    summary, held = read_summary(folder), mean_level(folder, HELD)
-    upstream = mean_level(folder, UPSTREAM)
-    rise, lowest = flume.rise_percent, flume.lowest_level
-    figures = {
-        "cells": f"{summary['cells']:,}",
-        "status": summary["status"],
-        f"held depth, m ({flume.held_depth})": f"{held:.4f}",
-        f"rise, % ({rise})": beside(100 * (upstream / held - 1), rise, 1),
-        f"rise over the level at {NEAR} W, %": (
-            f"{100 * (upstream / mean_level(folder, NEAR) - 1):.1f}"
-        ),
-        f"lowest level / held depth ({lowest})": f"{min(levels(folder, WAKE)) / held:.3f}",
+def figures(folder: Path, flume: Flume) -> dict[str, float]:
+    """By a label that gives the measurement."""
+    held, upstream = mean_level(folder, HELD), mean_level(folder, UPSTREAM)
+    return {
+        f"held depth, m ({flume.held_depth})": held,
+        f"rise, % ({flume.rise_percent})": 100 * (upstream / held - 1),
+        f"rise over the level at {NEAR} W, %": 100 * (upstream / mean_level(folder, NEAR) - 1),
+        f"lowest level / held depth ({flume.lowest_level})": min(levels(folder, WAKE)) / held,
+    } | {
+        f"slow zone at the {name} / W ({measured})": slow_width(folder, name)
+        for name, measured in flume.slow_zone.items()
     }
-    for name, measured in flume.slow_zone.items():
-        figures[f"slow zone at the {name} / W ({measured})"] = f"{slow_width(folder, name):.2f}"
-    return figures
+
+
+def describe(folders: list[Path], flume: Flume) -> dict[str, str]:
+    summaries, found = list(map(read_summary, folders)), [figures(own, flume) for own in folders]
+    cells = [summary["cells"] for summary in summaries]
+    return {
+        "cells": ", ".join(map(str, cells)),
+        "seconds": ", ".join(f"{own['wall_seconds']:.0f} {own['status']}" for own in summaries),
+    } | {label: on_three_meshes(cells, [own[label] for own in found], 3, 3) for label in found[0]}
 
 
 def solve(runner: Runner, flume: Flume, model: str, size: float) -> Path:
@@ -125,12 +131,15 @@ def solve(runner: Runner, flume: Flume, model: str, size: float) -> Path:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--models", nargs="+", default=["k-omega-sst"], help="default: k-omega-sst")
-    parser.add_argument("--size", type=float, default=0.06, help="of cells; default: 0.06 m")
+    parser.add_argument("--sizes", nargs="+", type=float, default=SIZES, help="coarse first")
     add_options(parser, "junction")
     options = parser.parse_args()
+    runner = Runner.of(options)
     for flume in FLUMES:
-        folders = [solve(Runner.of(options), flume, name, options.size) for name in options.models]
-        columns = [describe(folder, flume) for folder in folders]
+        columns = [
+            describe([solve(runner, flume, model, size) for size in options.sizes], flume)
+            for model in options.models
+        ]
         rows = ([label, *(column[label] for column in columns)] for label in columns[0])
         print_table([f"main share {flume.main_share} (measured)", *options.models], rows)
 

@@ -2,9 +2,10 @@
 """Aerated skimming flow on Chanson and Toombes's 21.8° stepped chute, and on Bung's of 18.4°.
 
 discharges: inception, profiles and vortices at the four measured discharges.
-models:     VOF and the mixture model with four turbulence models, at q = 0.182 m²/s.
-mesh:       the same flow on cells 1.5 times smaller.
-bung:       the air concentration at step edge 16 against Bung's.
+inception:  inception at those discharges, by VOF and by the mixture model, with five models.
+models:     the profiles with four of those models, at q = 0.182 m²/s.
+mesh:       inception and air on three meshes, the last twice as fine as the first.
+bung:       the air concentration at step edge 16 against Bung's, on three meshes.
 
 Several copies may share --work: with --reuse, a run that two of them need is made once.
 """
@@ -19,6 +20,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from grid_convergence import on_three_meshes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from running import (
@@ -31,6 +33,7 @@ from running import (
     read_line,
     read_summary,
     save,
+    sign_changes,
 )
 
 Array = NDArray[np.float64]
@@ -41,7 +44,11 @@ CASE = ROOT / "examples" / "stepped-chute" / "case.yaml"
 MEASURED = {0.182: (6, [7, 8]), 0.147: (5, [7]), 0.130: (5, [6, 8]), 0.103: (4, [5])}
 SURFACES = ["vof", "mixture"]
 MODELS = ["k-epsilon", "rng-k-epsilon", "realizable-k-epsilon", "reynolds-stress"]
+REFINEMENTS = (1, math.sqrt(2), 2)
+# Those of the mixture model's criterion: A, and the surface tension over the density.
+THRESHOLD, CAPILLARITY, GRAVITY = 0.5, 0.0728 / 998.2, 9.81
 FIGURES = ["Cmean", "Y90, mm", "d, mm", "V90, m/s", "residual head, m"]
+MESH_COLUMNS = ["inception edge", "Cmean", "residual head, m", "cells", "seconds"]
 # Bung (2009), from Fig. 7 of Kramer and Valero (2023), J. Fluid Mech. 966, A37: y/Y90 and C.
 BUNG_EDGE, BUNG_MEAN = 16, 0.36
 BUNG_PROFILE = [
@@ -159,9 +166,28 @@ class Result:
     def profile(self, edge: int) -> Profile:
         return Profile(self, edge)
 
-    def inception(self) -> str:
-        found = self.summary.get("aeration", {}).get("inception")
-        return f"{self.chute.edge_beside(found['point']):.1f}" if found else "none"
+    def inception(self) -> float:
+        """As a step edge's number. NaN if there is none."""
+        if "aeration" not in self.summary:
+            return self.surface_break()
+        found = self.summary["aeration"]["inception"]
+        return self.chute.edge_beside(found["point"]) if found else math.nan
+
+    def surface_break(self) -> float:
+        """VOF takes in no air, so this is where its eddies would break the mixture's surface."""
+        edges = range(1, self.chute.count + 1)
+        excess = [self.excess_energy(edge) for edge in edges]
+        return min(sign_changes(edges, excess), default=math.nan)
+
+    def excess_energy(self, edge: int) -> float:
+        """The logarithm of k over what breaks the surface, at nine tenths of the depth."""
+        line = read_line(self.folder, f"edge-{edge}")
+        point = round(0.9 * np.nansum(line["water_fraction"]))
+        k = line["k"][point]
+        epsilon = line["epsilon"][point] if "epsilon" in line else 0.09 * k * line["omega"][point]
+        length = 0.09**0.75 * k**1.5 / epsilon
+        weight = GRAVITY * math.cos(self.chute.angle) * length
+        return math.log(k / (THRESHOLD * (weight + CAPILLARITY / length)))
 
     def vortices(self) -> str:
         """The steps on whose tread the mean flow reattaches, beyond any eddy in the corner.
@@ -203,8 +229,8 @@ class Studies:
         print_table(
             ["q, m²/s", "status", "inception edge", "measured", "vortices", "steps", "seconds"],
             [
-                [f"{q:.3f}", r.summary["status"], r.inception(), str(MEASURED[q][0]), r.vortices()]
-                + r.cost()
+                [f"{q:.3f}", r.summary["status"], f"{r.inception():.1f}", str(MEASURED[q][0])]
+                + [r.vortices(), *r.cost()]
                 for q, r in results.items()
             ],
         )
@@ -225,6 +251,16 @@ class Studies:
             ],
         )
 
+    def inception(self, chute: Chute, chosen: Sequence[float]) -> None:
+        rows = [["measured", "", *(str(MEASURED[q][0]) for q in chosen), ""]]
+        for model in ["k-omega-sst", *MODELS]:
+            for surface in SURFACES:
+                results = [self.solve(replace(chute, discharge=q), surface, model) for q in chosen]
+                unsettled = sum(own.summary["status"] != "steady" for own in results)
+                edges = (f"{own.inception():.1f}" for own in results)
+                rows.append([model, surface, *edges, str(unsettled)])
+        print_table(["turbulence", "surface", *(f"q = {q}" for q in chosen), "not steady"], rows)
+
     def models(self, chute: Chute, picture: Path) -> None:
         chute, edges = replace(chute, discharge=0.182), MEASURED[0.182][1]
         figure = Figure(figsize=(9, 8), layout="constrained")
@@ -239,7 +275,7 @@ class Studies:
                     continue
                 for edge, (air, speed) in zip(edges, panels, strict=True):
                     own = result.profile(edge)
-                    run = [surface, model, result.summary["status"], result.inception(), str(edge)]
+                    run = [surface, model, result.summary["status"], str(edge)]
                     rows.append(
                         run + own.figures() + [own.misfit(), own.exponent()] + result.cost()
                     )
@@ -248,36 +284,42 @@ class Studies:
                     speed.plot(own.speed[own.height <= 1], own.height[own.height <= 1], **look)
                     air.set(xlabel="C", ylabel=f"y / Y90 at edge {edge}", ylim=(0, 1.4))
                     speed.set(xlabel="V / V90")
-        runs = ["surface", "turbulence", "status", "inception edge", "edge"]
+        runs = ["surface", "turbulence", "status", "edge"]
         print_table([*runs, *FIGURES, "RMS from the curve", "N", "steps", "seconds"], rows)
         figure.legend(
             handles=panels[0][0].lines, loc="outside upper center", ncols=2, frameon=False
         )
         save(figure, picture)
 
-    def mesh(self, chute: Chute) -> None:
-        results = [self.solve(replace(chute, cells=chute.cells * ratio)) for ratio in (1, 1.5)]
+    def refine(self, chute: Chute, edge: int) -> tuple[list[Result], list[str]]:
+        """The results on three meshes, and a row for `MESH_COLUMNS`."""
+        results = [self.solve(replace(chute, cells=chute.cells * ratio)) for ratio in REFINEMENTS]
+        cells = [own.summary["cells"] for own in results]
+        profiles = [own.profile(edge) for own in results]
+        return results, [
+            on_three_meshes(cells, [own.inception() for own in results], 2, 2),
+            on_three_meshes(cells, [own.mean for own in profiles], 2, 3),
+            on_three_meshes(cells, [own.head for own in profiles], 2, 3),
+            ", ".join(map(str, cells)),
+            ", ".join(f"{own.cost()[1]} {own.summary['status']}" for own in results),
+        ]
+
+    def mesh(self, chute: Chute, chosen: Sequence[float]) -> None:
         print_table(
-            ["cells", "status", "inception edge", f"at edge {chute.count}: Cmean", *FIGURES[1:]],
-            [
-                [f"{r.summary['cells']:,}", r.summary["status"], r.inception()]
-                + r.profile(chute.count).figures()
-                for r in results
-            ],
+            ["q, m²/s", *MESH_COLUMNS],
+            [[str(q), *self.refine(replace(chute, discharge=q), chute.count)[1]] for q in chosen],
         )
 
     def bung(self, chute: Chute, picture: Path) -> None:
         heights, air = np.transpose(BUNG_PROFILE)
-        result = self.solve(chute)
-        own = result.profile(BUNG_EDGE)
-        errors = own.air_at(heights) - air
-        run = [f"{result.summary['cells']:,}", result.summary["status"], result.inception()]
-        misfits = [f"{BUNG_MEAN}", f"{rms(errors[heights <= 1]):.3f}"]
-        against = ["measured Cmean", "RMS error in C to Y90"]
+        results, row = self.refine(chute, BUNG_EDGE)
+        profiles = [result.profile(BUNG_EDGE) for result in results]
+        misfits = (f"{rms((own.air_at(heights) - air)[heights <= 1]):.3f}" for own in profiles)
         print_table(
-            ["cells", "status", "inception edge", *FIGURES, *against],
-            [run + own.figures() + misfits],
+            [*MESH_COLUMNS, "measured Cmean", "RMS error in C to Y90"],
+            [[*row, str(BUNG_MEAN), ", ".join(misfits)]],
         )
+        own = profiles[-1]
         figure = Figure(figsize=(5, 4), layout="constrained")
         panel = figure.subplots()
         panel.plot(air, heights, "ko", fillstyle="none", label="Bung (2009)")
@@ -291,7 +333,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("studies", nargs="+", choices=["discharges", "models", "mesh", "bung"])
+    parser.add_argument(
+        "studies", nargs="+", choices=["discharges", "inception", "models", "mesh", "bung"]
+    )
     parser.add_argument("--cells", type=float, help="over a step's height; default: 8, Bung's 7")
     parser.add_argument(
         "--discharge", type=float, action="append", choices=MEASURED, help="default: all four"
@@ -301,13 +345,15 @@ def main() -> None:
     options = parser.parse_args()
     studies = Studies(Runner.of(options), dict(options.set))
     chute, bung = (replace(own, cells=options.cells or own.cells) for own in (Chute(), BUNG))
-    work = studies.runner.work
+    work, chosen = studies.runner.work, options.discharge or list(MEASURED)
     if "discharges" in options.studies:
-        studies.discharges(chute, options.discharge or list(MEASURED))
+        studies.discharges(chute, chosen)
+    if "inception" in options.studies:
+        studies.inception(chute, chosen)
     if "models" in options.studies:
         studies.models(chute, work / "stepped-chute-models.png")
     if "mesh" in options.studies:
-        studies.mesh(chute)
+        studies.mesh(chute, chosen)
     if "bung" in options.studies:
         studies.bung(bung, work / "stepped-chute-bung.png")
 

@@ -48,18 +48,17 @@ pub fn moment(dimension: usize, filler: f64, pairs: impl Iterator<Item = (DVec3,
 pub fn weights(mesh: &Mesh, faces: &[Face], scheme: GradientScheme) -> Vec<Vec3> {
     let mut weights = vec![Vec3::ZERO; mesh.links.items().len()];
     parallel::each(mesh.owned_cells(), Rows::new(mesh.links.starts(), &mut weights), |cell, weights| {
-        set_weights(mesh, faces, scheme, cell, weights)
+        set_weights(mesh, (faces, |face: usize| faces[face].area().as_dvec3()), scheme, cell, weights)
     });
     weights
 }
 
-/// The same for one cell.
-pub fn set_weights(mesh: &Mesh, faces: &[Face], scheme: GradientScheme, cell: usize, weights: &mut [Vec3]) {
+/// The same for one cell. `area` is that of a whole face, however much of it is open.
+pub fn set_weights(mesh: &Mesh, (faces, area): (&[Face], impl Fn(usize) -> DVec3), scheme: GradientScheme, cell: usize, weights: &mut [Vec3]) {
     let links = &mesh.links[cell];
     let span = |link: Link| faces[link.face()].seen_from(link).0.as_dvec3();
     let gauss = |link: Link| {
-        mesh.face_area(link.face()) * f64::from(link.sign() * faces[link.face()].seen_from(link).1)
-            / mesh.volumes[cell]
+        area(link.face()) * (f64::from(link.sign() * faces[link.face()].seen_from(link).1) / mesh.volumes[cell])
     };
     let moment_of = |raw: &[DVec3]| {
         moment(mesh.dimension, 1.0, raw.iter().zip(links).map(|(&raw, &link)| (raw, span(link))))
