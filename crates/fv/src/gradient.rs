@@ -54,11 +54,18 @@ pub fn weights(mesh: &Mesh, faces: &[Face], scheme: GradientScheme) -> Vec<Vec3>
 }
 
 /// The same for one cell. `area` is that of a whole face, however much of it is open.
-pub fn set_weights(mesh: &Mesh, (faces, area): (&[Face], impl Fn(usize) -> DVec3), scheme: GradientScheme, cell: usize, weights: &mut [Vec3]) {
+pub fn set_weights(
+    mesh: &Mesh,
+    (faces, area): (&[Face], impl Fn(usize) -> DVec3),
+    scheme: GradientScheme,
+    cell: usize,
+    weights: &mut [Vec3],
+) {
     let links = &mesh.links[cell];
     let span = |link: Link| faces[link.face()].seen_from(link).0.as_dvec3();
     let gauss = |link: Link| {
-        area(link.face()) * (f64::from(link.sign() * faces[link.face()].seen_from(link).1) / mesh.volumes[cell])
+        area(link.face())
+            * (f64::from(link.sign() * faces[link.face()].seen_from(link).1) / mesh.volumes[cell])
     };
     let moment_of = |raw: &[DVec3]| {
         moment(mesh.dimension, 1.0, raw.iter().zip(links).map(|(&raw, &link)| (raw, span(link))))

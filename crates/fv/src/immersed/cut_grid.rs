@@ -33,7 +33,13 @@ impl Grid {
             if self.cuts.is_cut(cell) {
                 self.set_least_squares_weights(cell, own);
             } else {
-                crate::gradient::set_weights(&mesh, (&self.faces, |face| mesh.face_area(face)), self.scheme, cell, own);
+                crate::gradient::set_weights(
+                    &mesh,
+                    (&self.faces, |face| mesh.face_area(face)),
+                    self.scheme,
+                    cell,
+                    own,
+                );
             }
         }
         self.gradient_weights = weights;

@@ -88,7 +88,9 @@ impl Flow {
         let offset = (point - mesh.centres[cell]).as_vector();
         let rise_to = |slot: usize| field.get(slot).map_or(0.0, |other| (other / field[cell]).ln());
         let links: Vec<_> = (self.grid.weighted_links(cell))
-            .map(|(link, weight)| (weight, self.grid.faces[link.face()].seen_from(link).0, rise_to(link.other())))
+            .map(|(link, weight)| {
+                (weight, self.grid.faces[link.face()].seen_from(link).0, rise_to(link.other()))
+            })
             .collect();
         let gradient: Vector = links.iter().map(|&(weight, _, rise)| weight * rise).sum();
         // Between boxes, twice the weight is the share of the way to that neighbour.
@@ -108,7 +110,8 @@ impl Flow {
                 rise += share(weight) * share(other_weight) * twist;
             }
         }
-        let (low, high) = links.iter().fold((0f32, 0f32), |(low, high), own| (low.min(own.2), high.max(own.2)));
+        let (low, high) =
+            links.iter().fold((0f32, 0f32), |(low, high), own| (low.min(own.2), high.max(own.2)));
         if rise.is_finite() {
             f64::from(field[cell] * rise.clamp(low, high).exp())
         } else {

@@ -33,8 +33,16 @@ impl Slip {
             (0..100).fold(1.0, |factor: f64, _| 1.0 + 0.15 * (product / factor).powf(0.687)) as f32
         };
         let factors = (0..=ENTRIES + 1).map(factor).collect();
-        let drag_acceleration = (bubbles.drag == BubbleDrag::Terminal && gravity > 0.0).then_some(gravity as f32);
-        Self { diameter: bubbles.diameter as f32, drag_acceleration, water, air, factors, last_root: last_root as f32 }
+        let drag_acceleration =
+            (bubbles.drag == BubbleDrag::Terminal && gravity > 0.0).then_some(gravity as f32);
+        Self {
+            diameter: bubbles.diameter as f32,
+            drag_acceleration,
+            water,
+            air,
+            factors,
+            last_root: last_root as f32,
+        }
     }
 
     /// Of the water past the air. `gravity` is the one that the mixture feels, g − Du/Dt.

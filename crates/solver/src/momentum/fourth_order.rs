@@ -8,6 +8,7 @@
 //! A lagged correction would make waves grow. So convection is taken at mid-step, first by extrapolation and then once more
 //! from the result. Where the Courant number is too high for that, the scheme gives way to `central`.
 
+use super::uneven_faces::UnevenFaces;
 use crate::state::State;
 use nappe_fv::linalg::Couplings;
 use nappe_fv::{CellField, Grid, Quantity, Tensor, Vector, for_cells};
@@ -34,6 +35,7 @@ struct Stencil {
 pub struct FourthOrder {
     /// For each face.
     is_even: Vec<bool>,
+    pub uneven_faces: UnevenFaces,
     /// How much of each cell's convection is explicit.
     pub shares: CellField<f32>,
     stencils: CellField<Stencil>,
@@ -72,6 +74,7 @@ impl FourthOrder {
         };
         Self {
             is_even: (0..mesh.faces()).map(is_even).collect(),
+            uneven_faces: UnevenFaces::new(mesh),
             shares: CellField::new(mesh, 1.0),
             stencils: CellField::new(mesh, Stencil { gradient: Tensor::ZERO, transposed: Tensor::ZERO }),
             forces: vec![Vector::ZERO; mesh.cells()],

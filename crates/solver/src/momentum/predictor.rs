@@ -9,7 +9,6 @@
 
 use super::face_terms::{FaceTerms, add_modelled_stress, boundary_terms, interior_terms};
 use super::fourth_order::FourthOrder;
-use super::uneven_faces::correct_uneven_faces;
 use crate::boundary::{Boundaries, Condition};
 use crate::settings::Numerics;
 use crate::state::State;
@@ -109,8 +108,8 @@ impl Momentum {
             (true, true) => interior_terms::<true, true>,
         };
         on_faces(flow, scheme, time_scheme, inner);
-        if let (Some(_), TimeScheme::Transient(_)) = (&self.fourth_order, time_scheme) {
-            correct_uneven_faces(flow, inner);
+        if let (Some(scheme), TimeScheme::Transient(_)) = (&self.fourth_order, time_scheme) {
+            scheme.uneven_faces.correct(flow, inner);
         }
         parallel::fill(outer, |index| {
             boundary_terms(flow, scheme, time_scheme, &boundaries.conditions[index], interior + index)
