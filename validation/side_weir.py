@@ -29,6 +29,8 @@ CASE = ROOT / "examples" / "side-weir" / "case.yaml"
 WIDTH, LENGTH, DEPTH = 0.286, 0.175, 0.101
 # The depth is given to the nearest millimetre.
 DEPTH_TOLERANCE = 0.0005
+# Under this size a run takes half an hour, so its first tailwater stands. The split is scaled.
+COSTLY_SIZE = 0.008
 # Mangarulkar (2010), as Morshedloo's thesis gives them. Lengths are in widths.
 SHARE, STAGNATION, ZONE_LENGTH, ZONE_WIDTH = 0.796, {0.06: 0.076, 0.07: 0.070}, 3.0, 0.3
 ZONE_HEIGHT = 0.06
@@ -95,7 +97,7 @@ def solve(runner: Runner, variant: Variant, start: Path | None) -> tuple[Path, f
         start,
         variant.tailwater,
         lambda folder: depth(folder) - DEPTH,
-        DEPTH_TOLERANCE,
+        DEPTH_TOLERANCE if variant.size > COSTLY_SIZE else math.inf,
     )
 
 
@@ -157,15 +159,16 @@ def figures(folder: Path) -> list[float]:
 def print_figures(runs: dict[str, list[Path]]) -> None:
     heading = ["split", *(f"stagnation at z = {z}" for z in STAGNATION), "zone's start", "length"]
     measured = [SHARE, *STAGNATION.values(), "", ZONE_LENGTH, ZONE_WIDTH]
-    rows = [["flume", *map(str, measured), "", ""]]
+    rows = [["flume", *map(str, measured), str(DEPTH), "", ""]]
     for name, folders in runs.items():
         summaries = [read_summary(folder) for folder in folders]
         cells = [summary["cells"] for summary in summaries]
         columns = zip(zip(*map(figures, folders), strict=True), (3, 3, 3, 2, 1, 2), strict=True)
         costs = (f"{own['wall_seconds']:.0f} {own['status']}" for own in summaries)
         row = [on_three_meshes(cells, values, 3, digits) for values, digits in columns]
-        rows.append([name, *row, ", ".join(map(str, cells)), ", ".join(costs)])
-    print_table(["run", *heading, "width", "cells", "seconds"], rows)
+        depths = ", ".join(f"{depth(folder):.4f}" for folder in folders)
+        rows.append([name, *row, depths, ", ".join(map(str, cells)), ", ".join(costs)])
+    print_table(["run", *heading, "width", "depth", "cells", "seconds"], rows)
 
 
 def print_profiles(folder: Path) -> None:

@@ -29,6 +29,7 @@ pub struct Case {
     pub drawn_cells: usize,
     pub time: Time,
     pub output: Output,
+    pub held_levels: Vec<HeldLevel>,
     pub(super) as_run: String,
 }
 
@@ -55,4 +56,15 @@ pub struct Time {
 pub enum End {
     At(f64),
     Steady { tolerance: f64, max_time: Option<f64>, max_iterations: Option<usize> },
+}
+
+/// A level that a gate holds, by moving between two positions.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct HeldLevel {
+    /// Indices among the case's gates and gauges.
+    pub gate: usize,
+    pub gauge: usize,
+    pub level: f64,
+    pub shut: f64,
+    pub open: f64,
 }

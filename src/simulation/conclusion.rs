@@ -1,6 +1,7 @@
 //! The end of a run: its last warnings, its means, its findings and `summary.json`.
 
 use super::gather::gather_flow;
+use super::level_control::LevelControl;
 use super::observer::Observer;
 use super::solution::Solution;
 use crate::case::Boundary;
@@ -64,6 +65,7 @@ fn add_last_warnings(solution: &mut Solution, status: Status, observer: &mut dyn
     if flow.sediment.as_ref().is_some_and(|sediment| sediment.outpaced > 1.0) {
         warnings.push("the bed moved faster than the flow could follow. Lower `sediment.speed_up`, or let it grow with t".to_owned());
     }
+    warnings.extend(LevelControl::warnings(case, &solution.monitors));
     warnings.extend(criterion.stalled_residual(flow));
     let reason = (status == Status::NotSteady).then(|| criterion.why_not_steady(case, flow, *steps));
     solution.warn(observer, warnings);

@@ -14,6 +14,7 @@ mod drawn_fields;
 mod driver;
 mod force_balance;
 mod gather;
+mod level_control;
 mod observer;
 mod pace;
 mod request;

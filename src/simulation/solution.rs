@@ -2,6 +2,7 @@
 
 use super::divergence::{self, DivergenceCheck, Stability};
 use super::drawn_fields;
+use super::level_control::LevelControl;
 use super::observer::{Observer, Progress};
 use super::stopping::{StopCriterion, TimeScales};
 use super::time_step::{StepLimit, TimeStepControl};
@@ -38,6 +39,7 @@ pub struct Solution {
     scales: TimeScales,
     time_step: TimeStepControl,
     divergence: DivergenceCheck,
+    level_control: LevelControl,
     pub(super) criterion: StopCriterion,
     /// The means since `output.average_from`.
     pub(super) averages: Option<Averages>,
@@ -82,6 +84,7 @@ impl Solution {
         let averages = |from| Averages::new(from, &case.output.average_along, (&flow, &domain), &monitors);
         let averages = case.output.average_from.map(averages).transpose()?;
         Ok(Self {
+            level_control: LevelControl::new(&case, &monitors),
             case,
             flow,
             monitors,
@@ -134,6 +137,7 @@ impl Solution {
             let crest = self.criterion.steady_state().and_then(|test| test.crest);
             self.flow.hasten_settling(crest, self.scales.response, step);
         }
+        self.level_control.act((&self.case, &mut self.flow), &self.monitors, self.scales.response, step);
         self.flow.advance(time).map_err(|fault| Error::input(&self.case.path, fault))?;
         self.steps += 1;
         let limit = self.time_step.limit(&self.flow);
@@ -220,6 +224,7 @@ impl Solution {
         (monitors.budget.initial, monitors.max_speed) =
             (monitors.reading.water_volume, flow.rates.max_speed());
         monitors.begin_peaks(flow);
+        self.level_control = LevelControl::new(case, monitors);
         self.scales = TimeScales::of(case, flow, monitors);
         self.criterion = StopCriterion::new(case, flow, monitors, self.scales);
         self.time_step = TimeStepControl::new(case, flow, self.scales.response);
@@ -297,6 +302,7 @@ impl Solution {
         archive.part("monitors", |archive| self.monitors.checkpoint(archive));
         archive.part("clock", |archive| self.time_step.checkpoint(archive, self.flow.time));
         archive.part("health", |archive| self.divergence.checkpoint(archive));
+        self.level_control.checkpoint(archive);
         archive.part("recent", |archive| self.window_mean.checkpoint(archive, &self.flow, &self.monitors));
         self.criterion.checkpoint(archive, &self.monitors.reading);
         if let Some(averages) = &mut self.averages {

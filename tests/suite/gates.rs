@@ -204,11 +204,33 @@ fn a_gate_from_a_file_is_buoyed_up_by_the_water_that_it_displaces() {
 }
 
 #[test]
+fn a_gate_holds_a_level_through_a_rise_in_discharge_or_says_that_it_cannot() {
+    let project = Project::with_block(Shape::Quadrilateral, [50, 20, 1], [1.5, 0.4, 0.0], 0.0, [0.0; 3]);
+    project.write("flood.csv", "time,discharge\n0,0.06\n5,0.06\n10,0.09\n100,0.09\n");
+    let case = "boundaries: {xmin: {type: inflow, discharge: flood.csv}, xmax: outflow, ymin: wall, ymax: atmosphere}
+gates:
+  leaf:
+    shape: {box: {min: [1, 0], max: [1.01, 0.5]}}
+    slide: {direction: [0, 1], by: 0.05}
+    hold: {gauge: pool, level: 0.25, open: 0.15}
+initial: {water: {box: {min: [0, 0], max: [1, 0.25]}}}
+time: {end: 70}
+output: {gauges: {pool: [0.3]}}";
+    let results = project.solve(case, &[]);
+    assert_within(0.01, results.number("gauges.pool.level"), 0.25, "the level");
+    // With a contraction of 0.61, q = 0.61 a √(2g h² / (h + 0.61 a)).
+    assert_within(0.1, results.number("gates.leaf.position"), 0.072, "the opening");
+    let stopped = project.solve(case, &["gates.leaf.hold.open=0.06", "time.end=15"]);
+    assert!(stopped.summary["warnings"].to_string().contains("ends fully open"));
+}
+
+#[test]
 fn impossible_gates_are_refused() {
     let project = crate::user::small_flume();
     project.write("lift.csv", "time,opening (cm)\n0,0\n0.2,5\n0.1,6\n");
     project.write("sheet.stl", "solid s\nfacet normal 0 0 0\nouter loop\nvertex 0.5 0 0\nvertex 0.5 1 0\nvertex 0.5 0 1\nendloop\nendfacet\nendsolid s\n");
     let leaf = "shape: {box: {min: [0.5, 0], max: [0.52, 0.5]}}";
+    let slide = "slide: {direction: [0, 1], by: 0.05}";
     for (gate, parts) in [
         ("shape: {box: {min: [5, 0], max: [6, 1]}}".to_owned(), ["gates.leaf", "never enters the mesh"]),
         ("shape: {file: sheet.stl}".to_owned(), ["sheet.stl", "thickness"]),
@@ -216,6 +238,14 @@ fn impossible_gates_are_refused() {
         (format!("{leaf}, slide: {{direction: [0, 0], by: 1}}"), ["slide.direction", "no direction"]),
         (format!("{leaf}, slide: {{direction: [0, 1], by: sqrt(0.1 - t)}}"), ["slide.by", "not finite"]),
         (format!("{leaf}, turn: {{point: [0, 0], axis: [1, 0, 0], by: 1}}"), ["turn.axis", "[0, 0, 1]"]),
+        (
+            format!("{leaf}, hold: {{gauge: pool, level: 0.2, open: 0.1}}"),
+            ["leaf.hold", "`slide` or a `turn`"],
+        ),
+        (
+            format!("{leaf}, {slide}, hold: {{gauge: sea, level: 0.2, open: 0.1}}"),
+            ["hold.gauge", "no gauge `sea`"],
+        ),
     ] {
         assert_mentions(
             &expect_exit(2, project.run(&["--set", &format!("gates.leaf={{{gate}}}")])).stderr,

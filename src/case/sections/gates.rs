@@ -2,9 +2,11 @@
 
 use super::context::{Context, SurfaceModel, describe_extent};
 use super::gate_shapes::{self, GateShapeKeys};
+use super::held_level::{self, HoldKeys};
 use super::series;
+use crate::case::monitors::Output;
 use crate::case::syntax::{Entry, Form, keys};
-use crate::case::validated::End;
+use crate::case::validated::{End, HeldLevel};
 use glam::DVec3;
 use nappe_base::error::Result;
 use nappe_base::text::find_name;
@@ -23,6 +25,8 @@ keys! {
         slide: Form::Section(SlideKeys::declared());
         /// About a hinge.
         turn: Form::Section(TurnKeys::declared());
+        /// Moves it from its `by` so as to [hold a level](../guide/gates.md#holding-a-level).
+        hold: Form::Section(HoldKeys::declared());
     }
 }
 
@@ -46,16 +50,21 @@ keys! {
     }
 }
 
-/// `moment_about` is for the gates that have no hinge.
-pub fn read(entry: Entry, context: &Context, moment_about: DVec3) -> Result<Vec<Gate>> {
+pub fn read(entry: Entry, context: &Context, output: &Output) -> Result<(Vec<Gate>, Vec<HeldLevel>)> {
+    let (mut gates, mut held_levels) = (Vec::new(), Vec::new());
     if !entry.is_given() {
-        return Ok(Vec::new());
+        return Ok((gates, held_levels));
     }
     entry.refuse_if(
         context.surface == SurfaceModel::Tracked,
         "a tracked surface cannot pass a gate; use `surface: vof`",
     )?;
-    entry.named()?.into_iter().map(|(name, entry)| gate(name, entry, context, moment_about)).collect()
+    for (index, named) in entry.named()?.into_iter().enumerate() {
+        let (gate, held) = gate(index, named, context, output)?;
+        gates.push(gate);
+        held_levels.extend(held);
+    }
+    Ok((gates, held_levels))
 }
 
 fn direction(entry: &Entry) -> Result<DVec3> {
@@ -103,9 +112,15 @@ pub fn times(context: &Context) -> impl Iterator<Item = f64> {
     (0..=count).map(move |index| end * index as f64 / SAMPLES as f64)
 }
 
-fn gate(name: String, entry: Entry, context: &Context, moment_about: DVec3) -> Result<Gate> {
+fn gate(
+    index: usize,
+    (name, entry): (String, Entry),
+    context: &Context,
+    output: &Output,
+) -> Result<(Gate, Option<HeldLevel>)> {
     let location = entry.location.clone();
-    let GateKeys { shape, slide, turn } = GateKeys::read(entry)?;
+    let GateKeys { shape, slide, turn, hold } = GateKeys::read(entry)?;
+    let moves = slide.is_given() || turn.is_given();
     turn.refuse_if(slide.is_given(), "give either `slide` or `turn`, not both")?;
     let (motion, travel) = if turn.is_given() {
         let TurnKeys { point, axis, by } = TurnKeys::read(turn)?;
@@ -119,10 +134,13 @@ fn gate(name: String, entry: Entry, context: &Context, moment_about: DVec3) -> R
     } else {
         (GateMotion::Slide { direction: context.up() }, Travel::Formula(0.0.into()))
     };
-    let moment_about = if let GateMotion::Turn { point, .. } = motion { point } else { moment_about };
+    let held =
+        (hold.is_given().then(|| held_level::read(hold, (context, output), index, moves.then_some(&travel))))
+            .transpose()?;
+    let moment_about = if let GateMotion::Turn { point, .. } = motion { point } else { output.moment_about };
     let gate =
         Gate { name, facets: gate_shapes::read(shape, context, motion)?, motion, travel, moment_about };
-    let Some(mesh) = context.mesh else { return Ok(gate) };
+    let Some(mesh) = context.mesh else { return Ok((gate, held)) };
     let boundaries: Vec<_> = mesh.patches.iter().map(|patch| patch.name.as_str()).collect();
     if find_name(&gate.name, &boundaries).is_some() {
         return Err(location
@@ -134,7 +152,7 @@ fn gate(name: String, entry: Entry, context: &Context, moment_about: DVec3) -> R
             describe_extent(mesh)
         )));
     }
-    Ok(gate)
+    Ok((gate, held))
 }
 
 /// Whether it comes near any cell at one of these positions.

@@ -5,6 +5,7 @@ mod context;
 mod coupling;
 mod gate_shapes;
 mod gates;
+mod held_level;
 mod initial;
 mod mesh;
 mod mixture;

@@ -120,7 +120,7 @@ pub fn read(document: &Document, loaded: Option<&Loaded>) -> Result<Parsed> {
     let bubbles = mixture::read(keys.mixture, &context)?;
     let driving = physics::driving(keys.driving, mesh)?;
     let output = output::read(keys.output, &context)?;
-    let gates = gates::read(keys.gates, &context, output.moment_about)?;
+    let (gates, held_levels) = gates::read(keys.gates, &context, &output)?;
     let disturbance = initial::default_disturbance(&context, &boundaries, driving, water);
     let (initial, start_from) = initial::read(keys.initial, &context, &boundaries, disturbance)?;
     let seed = read_seed(keys.seed, &initial, &boundaries)?;
@@ -173,6 +173,7 @@ pub fn read(document: &Document, loaded: Option<&Loaded>) -> Result<Parsed> {
         drawn_cells: mesh.map_or(0, |mesh| mesh.cells()),
         time,
         output,
+        held_levels,
         as_run,
     };
     Ok(Parsed { case, source, roles, names_interface, warnings })
