@@ -47,6 +47,25 @@ fn assert_near(value: &Value, exact: f64) {
 }
 
 #[test]
+fn a_slice_one_cell_thick_keeps_its_surface_sharp_and_its_waves_their_period() {
+    let period =
+        std::f64::consts::TAU / (9.81 * std::f64::consts::PI * (0.41 * std::f64::consts::PI).tanh()).sqrt();
+    let results = Project::new().solve_text(&format!(
+        "mesh: {{box: {{min: [0, 0, 0], max: [1, 0.025, 0.6]}}, size: 0.025}}
+turbulence: laminar
+boundaries: {{xmin: symmetry, xmax: symmetry, ymin: symmetry, ymax: symmetry, zmin: symmetry, zmax: atmosphere}}
+initial: {{level: 0.41 + 0.02 * cos(pi * x)}}
+time: {{end: {}}}
+output: {{gauges: {{left: [0.01, 0.005], right: [0.99, 0.005]}}}}",
+        3.0 * period
+    ));
+    let mixed = results.field("water_fraction").iter().filter(|cell| (cell.1[0] - 0.5).abs() < 0.49).count();
+    assert!(mixed <= 50, "{mixed} mixed cells in 40 columns");
+    let tilt = results.number("gauges.left.level") - results.number("gauges.right.level");
+    assert!((tilt / 0.04 - 1.0).abs() < 0.05, "{tilt}");
+}
+
+#[test]
 fn a_block_is_the_same_from_each_kind_of_file_and_placement() {
     let (project, triangles) = (Project::new(), block([230.0, -100.0, -670.0], [570.0, 330.0, -210.0]));
     project.write("a.stl", &stl("", &triangles));

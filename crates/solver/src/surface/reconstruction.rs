@@ -6,7 +6,7 @@
 
 use super::element::Element;
 use super::solid::{Solid, Solids};
-use glam::{DVec3, Vec3};
+use glam::{DMat3, DVec3, Vec3};
 use nappe_base::parallel;
 use nappe_base::table::Table;
 use nappe_fv::Band;
@@ -24,6 +24,8 @@ const AGREED: f64 = 0.85;
 const FLAT: f64 = 0.99999;
 /// The weight of Youngs' normal in the fit.
 const PRIOR: f64 = 0.01;
+/// Neighbours lie in one plane if the determinant of their spread is under this share of an even one's.
+const COPLANAR: f64 = 0.02;
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Plane {
@@ -249,6 +251,10 @@ impl Reconstruction {
             })
         });
         let spread = moment(mesh.dimension, 1.0, others.clone().map(|(weight, span, _)| (weight, span)));
+        // In a mesh one cell thick, no neighbour lies across it, and the slope that way is zero.
+        let mean = (spread.x_axis.x + spread.y_axis.y + spread.z_axis.z) / 3.0;
+        let is_layer = spread.determinant() < COPLANAR * mean.powi(3);
+        let spread = if is_layer { spread + DMat3::IDENTITY * (COPLANAR * mean) } else { spread };
         let rise: DVec3 = others.map(|(weight, _, rise)| weight * rise).sum();
         let size = mesh.volumes[cell].powf((mesh.dimension as f64).recip());
         (self.up * (drop / size) - spread.inverse() * rise).try_normalize().unwrap_or(DVec3::Y)
