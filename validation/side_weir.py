@@ -40,7 +40,7 @@ GAUGES, HELD_GAUGE = (9, 5, 2, 1, 0), "above-2"
 CROSSINGS = [n / 4 for n in range(25)]
 
 
-# With the default model the separation zone comes and goes every 47 s. Means are over one such period.
+# With the default model the separation zone comes and goes every 47 s. Means span one such period.
 AVERAGE_FROM, MAX_TIME = 3, 50
 # Of a cell in the opening, in m.
 SIZES = (0.018, 0.0104, 0.006)

@@ -3,7 +3,7 @@
 use crate::case::StructureKind;
 use crate::io::names::FIELDS;
 use crate::report::page::{direction, number};
-use crate::summary::{Status, Summary, keyword};
+use crate::summary::{Least, Status, Summary, keyword};
 use nappe_base::text::counted;
 use std::path::Path;
 
@@ -135,15 +135,57 @@ fn aeration(summary: &Summary) -> Vec<String> {
     lines
 }
 
+fn bed_changes(summary: &Summary) -> impl Iterator<Item = String> {
+    summary.sediment.iter().flat_map(|own| {
+        [("deepest scour", &own.scour), ("highest deposit", &own.deposit)].into_iter().filter_map(
+            |(label, place)| {
+                let Least { value, at } = place.as_ref()?;
+                Some(format!(
+                    "{label} {:.4} m at {}, after {} s of the bed's time",
+                    value.abs(),
+                    point(at),
+                    number(own.bed_time)
+                ))
+            },
+        )
+    })
+}
+
 pub fn describe(summary: &Summary, dimension: usize, folder: &Path) -> String {
-    let (discharge_unit, force_unit) = if dimension == 2 { ("m²/s", "N/m") } else { ("m³/s", "N") };
+    let (discharge_unit, force_unit, moment_unit) =
+        if dimension == 2 { ("m²/s", "N/m", "N m/m") } else { ("m³/s", "N", "N m") };
     let mut rows = Vec::new();
     for (name, gauge) in &summary.gauges.0 {
-        rows.push((name, format!("level      {:.4} m", gauge.level)));
+        let bed = gauge.bed.map(|bed| format!(", bed {bed:.4} m")).unwrap_or_default();
+        rows.push((name, format!("level      {:.4} m{bed}", gauge.level)));
     }
     for (name, boundary) in summary.boundaries.0.iter().filter(|(_, boundary)| boundary.is_open) {
         let way = direction(boundary.discharge);
         rows.push((name, format!("discharge  {} {discharge_unit}{way}", number(boundary.discharge.abs()))));
+    }
+    for (name, load) in
+        summary.boundaries.iter().filter_map(|(name, own)| Some((name, own.sediment.as_ref()?)))
+    {
+        let (grains, shares) =
+            (load.suspended + load.bed_load, [load.share, load.water_share].map(|own| 100.0 * own));
+        let shares = load
+            .share
+            .is_finite()
+            .then(|| format!(": {:.1}% of the sand, with {:.1}% of the water", shares[0], shares[1]));
+        let amount = format!("{} {discharge_unit}{}", number(grains.abs()), direction(grains));
+        rows.extend(
+            (grains != 0.0).then(|| (name, format!("sediment   {amount}{}", shares.unwrap_or_default()))),
+        );
+    }
+    for (name, gate) in &summary.gates.0 {
+        let (force, moment) = (vector(&gate.force), vector(gate.moment.components()));
+        rows.push((
+            name,
+            format!(
+                "opening    {:.4} m, force {force} {force_unit}, moment {moment} {moment_unit}",
+                gate.opening
+            ),
+        ));
     }
     for (name, section) in &summary.sections.0 {
         let figures = [
@@ -217,6 +259,7 @@ pub fn describe(summary: &Summary, dimension: usize, folder: &Path) -> String {
     );
     lines.extend(hydraulics(summary));
     lines.extend(aeration(summary));
+    lines.extend(bed_changes(summary));
     let places = separation(summary);
     lines.extend((!places.is_empty()).then(|| "from the wall shear:".to_owned()));
     lines.extend(places.iter().map(|place| format!("  {place}")));

@@ -1,7 +1,7 @@
 //! Warnings about how far an answer can be trusted, each with its place and its remedy.
 
 use super::heads::throughflow;
-use crate::case::{Boundary, Case, StructureKind, WallModel};
+use crate::case::{Boundary, Case, StructureKind, TurbulenceModel, WallModel};
 use crate::fields::{self, DISCHARGE, MAX_SPEED, TIME, WATER_VOLUME};
 use crate::monitors::{Columns, WetFace, WetWalls};
 use crate::summary::{BoundaryFigures, Status, Summary, TrustKind, TrustWarning, from_components};
@@ -119,6 +119,16 @@ fn wall_resolution(case: &Case, flow: &Flow, walls: &WetWalls, summary: &Summary
     };
     let patches = flow.grid.mesh.patches.iter().zip(&case.settings.boundaries).zip(&summary.boundaries.0);
     patches.filter(|_| flow.has_wall_functions()).filter_map(check).collect()
+}
+
+fn uncalibrated_aeration(case: &Case, summary: &Summary) -> Option<TrustWarning> {
+    let model = case.settings.turbulence.model;
+    let is_calibrated = matches!(model, TurbulenceModel::KEpsilon | TurbulenceModel::ReynoldsStress);
+    let is_aerated = summary.aeration.as_ref().is_some_and(|aeration| aeration.inception.is_some());
+    let message = "with this turbulence model, a stepped chute takes in its air one to two steps late, and may hold a third too little. \
+                   The mixture model was calibrated with `turbulence: k-epsilon`";
+    (is_aerated && model.is_averaged() && !is_calibrated)
+        .then(|| TrustWarning { kind: TrustKind::Warning, message: message.to_owned() })
 }
 
 fn resolved_eddies(case: &Case, summary: &Summary) -> Option<TrustWarning> {
@@ -262,6 +272,7 @@ pub fn of_flow(
     warnings.extend(unsuitable_les_cells(case, flow));
     warnings.extend(coarse_crest(flow, summary));
     warnings.extend(unvented_nappe(case, flow, walls, summary));
+    warnings.extend(uncalibrated_aeration(case, summary));
     warnings.extend(water_at_top(case, flow, summary, history));
     warnings.extend(wall_resolution(case, flow, walls, summary));
     if case.output.structure.is_stated
