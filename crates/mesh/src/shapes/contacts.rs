@@ -14,6 +14,8 @@ use nappe_base::parallel;
 pub const SOLID: u32 = u32::MAX;
 /// Of the cells that no facet touches, one in this many is asked whether it is fluid.
 const SAMPLING: usize = 16;
+/// Of a cell's side.
+const SPECK: f64 = 1e-6;
 
 pub struct Contact {
     /// The second is [`SOLID`] on a boundary.
@@ -176,7 +178,10 @@ impl Pieces<'_> {
                             body.tree.find_nearest(measure(&polygon).1, &on_side, &mut best);
                             best.1.is_some()
                         });
-                        if shell {
+                        // A shape that touches the side at a point or along an edge may leave a speck of it.
+                        let is_speck = measure(&polygon).0.length()
+                            < SPECK * self.octree.bounds(leaf).size().max_element().powi(2);
+                        if shell || is_speck || !self.geometry.has_box {
                             self.add_wall(piece, polygon.into_owned(), tolerance, contacts);
                         } else {
                             contacts.push(Contact {

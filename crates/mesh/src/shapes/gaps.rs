@@ -25,7 +25,8 @@ fn width(geometry: &Geometry, origin: DVec3, direction: DVec3, reach: f64) -> Op
             / direction.abs();
     let axis = direction.abs().max_position();
     // The top of the box is most often open.
-    let mut nearest = (to_sides[axis], direction[axis].abs() > FACING && direction.z < FACING);
+    let mut nearest =
+        (to_sides[axis], geometry.has_box && direction[axis].abs() > FACING && direction.z < FACING);
     for body in &geometry.bodies {
         body.tree.any_near(Bounds::of([origin, origin + reach * direction]), &mut |triangle| {
             if let Some(distance) = triangle

@@ -29,6 +29,8 @@ pub struct Geometry {
     /// From the box's frame, whose origin is its lowest corner.
     pub to_world: DAffine3,
     pub lattice: Lattice,
+    /// Whether the case gives it. If not, its sides are no boundaries.
+    pub has_box: bool,
     pub bodies: Vec<Body>,
     /// The boundaries: the box's sides, and then the shapes' parts.
     pub names: Vec<String>,
@@ -80,6 +82,7 @@ impl Geometry {
         let mut geometry = Self {
             to_world,
             lattice,
+            has_box: shapes.region.is_some(),
             bodies: Vec::new(),
             names: SIDES.map(str::to_owned).into(),
             warnings: Vec::new(),

@@ -25,7 +25,7 @@ use std::path::Path;
 /// In the whole box, solid or not.
 pub const MAX_CELLS: usize = 20_000_000;
 /// Raise it when the same shapes would give another mesh.
-const CACHE_VERSION: u32 = 1;
+const CACHE_VERSION: u32 = 2;
 /// `near` refines this many of its cells out from the boundary.
 const NEAR_CELLS: f64 = 2.0;
 /// A second space of this share of the largest may be the one that is meant.

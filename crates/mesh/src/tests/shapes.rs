@@ -114,6 +114,22 @@ proptest! {
         prop_assert!((area(&mesh, "a") / (8.0 * (x * y + y * z + z * x)) - 1.0).abs() < 5e-3);
         prop_assert!(thinnest(&mesh) > 0.2 * shapes.finest_size() / 12.0, "{}", thinnest(&mesh) / shapes.finest_size());
     }
+
+    /// It touches the least box around it, which the user never named, at corners.
+    #[test]
+    fn a_turned_pipe_as_the_fluid_has_no_boundary_but_its_own(angles in prop::array::uniform3(0.0..TAU), size in 0.05..0.12f64) {
+        let rim = |corner: usize, z: f64| (0.15 * glam::DVec2::from_angle(TAU * (corner % 48) as f64 / 48.0)).extend(z);
+        let sector = |n: usize| [
+            [DVec3::ZERO, rim(n + 1, 0.0), rim(n, 0.0)],
+            [DVec3::Z, rim(n, 1.0), rim(n + 1, 1.0)],
+            [rim(n, 0.0), rim(n + 1, 0.0), rim(n + 1, 1.0)],
+            [rim(n, 0.0), rim(n + 1, 1.0), rim(n, 1.0)],
+        ];
+        let pipe = moved((0..48).flat_map(sector).collect(), DAffine3::from_quat(DQuat::from_scaled_axis(angles.into())));
+        let (mesh, _) = mesh(&Shapes { fluids: vec![file("a")], size, ..Shapes::default() }, &[&pipe]).unwrap();
+        prop_assert_eq!(mesh.patches.iter().map(|patch| patch.name.as_str()).collect::<Vec<_>>(), ["a"]);
+        prop_assert!((mesh.volume() / (24.0 * 0.0225 * (TAU / 48.0).sin()) - 1.0).abs() < 2e-3);
+    }
 }
 
 #[test]
