@@ -33,7 +33,7 @@ DEPTH_TOLERANCE = 0.0005
 COSTLY_SIZE = 0.008
 # Mangarulkar (2010), as Morshedloo's thesis gives them. Lengths are in widths.
 SHARE, STAGNATION, ZONE_LENGTH, ZONE_WIDTH = 0.796, {0.06: 0.076, 0.07: 0.070}, 3.0, 0.3
-ZONE_HEIGHT = 0.06
+ZONE_HEIGHT, LINE_END = 0.06, 3.2
 WALL_HEIGHTS = (0.02, 0.04, 0.06, 0.07, 0.09)
 # In widths: gauges above the opening, of which one holds the depth, and lines across below it.
 GAUGES, HELD_GAUGE = (9, 5, 2, 1, 0), "above-2"
@@ -72,7 +72,7 @@ def line(start: list[float], end: list[float]) -> dict[str, object]:
 def settings(variant: Variant) -> dict[str, object]:
     gauges = {f"above-{n}": [-variant.length - n * WIDTH, WIDTH / 2] for n in GAUGES}
     lines = {f"weir-wall-{z}": line([0, 0, z], [WIDTH, 0, z]) for z in WALL_HEIGHTS}
-    lines["opposite-wall"] = line([-2 * WIDTH, WIDTH, ZONE_HEIGHT], [3.2, WIDTH, ZONE_HEIGHT])
+    lines["opposite-wall"] = line([-2 * WIDTH, WIDTH, ZONE_HEIGHT], [LINE_END, WIDTH, ZONE_HEIGHT])
     for n in CROSSINGS:
         lines[f"across-{n}"] = line([n * WIDTH, WIDTH, ZONE_HEIGHT], [n * WIDTH, 0, ZONE_HEIGHT])
     return {
@@ -124,10 +124,13 @@ def stagnation(summary: dict[str, Any], height: float) -> float:
 
 
 def zone_ends(summary: dict[str, Any]) -> tuple[float, float]:
-    """The first stretch of reverse flow along the opposite wall."""
-    start = min(reversals(summary, "opposite-wall", "separation"), default=math.nan)
+    """The longest stretch of reverse flow along the opposite wall."""
     ends = reversals(summary, "opposite-wall", "reattachment")
-    return start, min((end for end in ends if end > start), default=math.nan)
+    stretches = [
+        (start, min((end for end in ends if end > start), default=LINE_END / WIDTH))
+        for start in reversals(summary, "opposite-wall", "separation")
+    ]
+    return max(stretches, key=lambda own: own[1] - own[0], default=(math.nan, math.nan))
 
 
 def zone_width(folder: Path) -> float:
