@@ -29,6 +29,7 @@ mod io;
 mod loading;
 mod monitors;
 mod postprocess;
+mod refinement;
 mod report;
 #[cfg(test)]
 mod results_page;

@@ -19,7 +19,16 @@ if TYPE_CHECKING:
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "benches"))
 
 import runs
-from runs import ROOT, Columns, note, print_table, read_columns, read_last_frame, read_summary
+from runs import (
+    ROOT,
+    Columns,
+    find_program,
+    note,
+    print_table,
+    read_columns,
+    read_last_frame,
+    read_summary,
+)
 
 __all__ = [
     "ROOT",
@@ -28,6 +37,7 @@ __all__ = [
     "add_options",
     "add_settings",
     "beside",
+    "find_program",
     "note",
     "print_table",
     "read_columns",
@@ -87,7 +97,7 @@ class Runner:
         record.unlink(missing_ok=True)
         if start:
             settings = {**settings, "initial": {"from": str(start)}}
-        run = runs.run_case(runs.find_program(self.program), case, folder, settings, self.threads)
+        run = runs.run_case(find_program(self.program), case, folder, settings, self.threads)
         record.write_text(asked)
         if run.summary["status"] not in ("finished", "steady"):
             note(f"{folder} did not settle")
@@ -95,7 +105,7 @@ class Runner:
 
     def new(self, *arguments: str) -> str:
         """What `nappe new` prints."""
-        command = [str(runs.find_program(self.program)), "new", *arguments]
+        command = [str(find_program(self.program)), "new", *arguments]
         return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
 
     def write_template(self, name: str) -> Path:
@@ -105,7 +115,7 @@ class Runner:
         return folder / "case.yaml"
 
     def extend(self, folder: Path, case: Path, settings: Settings, resume: bool) -> None:
-        runs.run_case(runs.find_program(self.program), case, folder, settings, self.threads, resume)
+        runs.run_case(find_program(self.program), case, folder, settings, self.threads, resume)
 
     def find_tailwater(
         self,

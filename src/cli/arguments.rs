@@ -1,6 +1,6 @@
 //! The program's commands. Each declares its options in its own file.
 
-use super::{check, mesh, new, report, run, sweep};
+use super::{check, mesh, new, refine, report, run, sweep};
 use clap::{Parser, Subcommand};
 
 #[derive(Parser)]
@@ -22,6 +22,8 @@ pub enum Command {
     Mesh(mesh::Options),
     /// Solve a case for each value of one key: a rating curve, a table of models or a mesh study
     Sweep(sweep::Options),
+    /// Solve a steady case on shapes, and refine its mesh until the head stops changing
+    Refine(refine::Options),
     /// Set a result against measurements
     Compare(report::CompareOptions),
     /// Write a result's report.html again

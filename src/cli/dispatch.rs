@@ -2,7 +2,7 @@
 
 use super::arguments::{Arguments, Command};
 use super::console::{exit_status, note};
-use super::{check, editors, mesh, new, report, run, scripts, sweep};
+use super::{check, editors, mesh, new, refine, report, run, scripts, sweep};
 use clap::Parser;
 use nappe_base::error::Error;
 use nappe_base::ranks;
@@ -28,6 +28,10 @@ pub fn exit_status_of(arguments: Vec<OsString>) -> u8 {
             "a sweep starts its own processes. Run it without `mpirun`, or give each value its own `mpirun nappe run --set`"
                 .to_owned(),
         )),
+        Command::Refine(_) if ranks::launched_processes() > 1 => {
+            Err(Error::Input("`nappe refine` runs on one process. Run it without `mpirun`".to_owned()))
+        }
+        Command::Refine(options) => refine::refine(&options),
         Command::New(options) => new::new(&options),
         Command::Check(options) => check::check(&options),
         Command::Mesh(options) => mesh::mesh(&options),

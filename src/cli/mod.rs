@@ -9,6 +9,7 @@ mod editors;
 mod mesh;
 mod new;
 mod progress;
+mod refine;
 mod report;
 mod run;
 mod scripts;

@@ -47,16 +47,21 @@ fn return_freed_arrays_to_the_system() {
     }
 }
 
+/// Zero `threads` are one a core.
+pub fn thread_pool(threads: usize, ranks: Ranks) -> Result<rayon::ThreadPool> {
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
+    // MPI may be called only from the thread that started it.
+    let pool = if ranks.is_parallel() { builder.use_current_thread() } else { builder }.build();
+    pool.map_err(|error| Error::Other(format!("cannot start threads: {error}")))
+}
+
 pub fn run(options: &Options) -> Result<u8> {
     return_freed_arrays_to_the_system();
     let launch = Launch::join()?;
     let ranks = launch.ranks;
     set_silent(!ranks.is_root());
     let threads = options.threads.map(usize::from).or(launch.threads()).unwrap_or(0);
-    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
-    // MPI may be called only from the thread that started it.
-    let pool = if ranks.is_parallel() { builder.use_current_thread() } else { builder }.build();
-    let pool = ranks.agree(pool.map_err(|error| Error::Other(format!("cannot start threads: {error}"))));
+    let pool = ranks.agree(thread_pool(threads, ranks));
     // Inside the pool, a loop starts without waking another thread.
     let outcome = pool.and_then(|pool| pool.install(|| solve(options, ranks)));
     match &outcome {
@@ -106,28 +111,34 @@ fn solve(options: &Options, ranks: Ranks) -> Result<u8> {
         }),
         retains_solution: false,
     };
-    let mut terminal = Terminal::new(options.quiet || !ranks.is_root());
-    let mut driver = Driver::start(request, &mut terminal)?;
-    let outcome = loop {
-        match driver.outcome() {
-            Some(outcome) => break outcome,
-            None => driver.step(&mut terminal)?,
-        }
-    };
-    drop(terminal);
+    let outcome = drive(request, options.quiet || !ranks.is_root())?;
     if ranks.is_root() {
-        print(outcome, &folder);
+        print(&outcome, &folder);
     }
-    Ok(match outcome.summary.status {
+    Ok(exit_status_of(&outcome))
+}
+
+/// Takes a run to its end.
+pub fn drive(request: Request, is_quiet: bool) -> Result<Outcome> {
+    let mut terminal = Terminal::new(is_quiet);
+    let mut driver = Driver::start(request, &mut terminal)?;
+    while driver.outcome().is_none() {
+        driver.step(&mut terminal)?;
+    }
+    Ok(driver.into_outcome().expect("it has ended"))
+}
+
+pub fn exit_status_of(outcome: &Outcome) -> u8 {
+    match outcome.summary.status {
         Status::Finished | Status::Steady => 0,
         Status::Diverged => 3,
         Status::NotSteady => 4,
         Status::Interrupted => 130,
-    })
+    }
 }
 
 /// Prints how the run ended, its answer, the doubts that were not yet warned of, and the report's path.
-fn print(Outcome { summary, dimension, report }: &Outcome, folder: &Path) {
+pub fn print(Outcome { summary, dimension, report }: &Outcome, folder: &Path) {
     let reason = summary.warnings.last().map_or("", String::as_str);
     match summary.status {
         Status::Diverged => note(

@@ -52,6 +52,10 @@ impl Driver {
         self.outcome.as_ref()
     }
 
+    pub fn into_outcome(self) -> Option<Outcome> {
+        self.outcome
+    }
+
     /// Takes one step or iteration and writes what is due. If that is the last, it ends the run.
     pub fn step(&mut self, observer: &mut dyn Observer) -> Result<()> {
         self.closing_on_error(|driver| {

@@ -26,6 +26,7 @@ mod ordinary_files;
 mod outflows;
 mod paraview;
 mod periodic;
+mod refinement;
 mod report;
 mod restart;
 mod resume;

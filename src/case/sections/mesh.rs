@@ -25,6 +25,8 @@ keys! {
         size: POSITIVE, unit = "m";
         /// Where cells are smaller.
         refine: Form::list(Form::Section(RefineKeys::declared()));
+        /// A CSV file of x, y, z and size in metres, such as [`nappe refine`](../guide/shapes.md#a-mesh-that-refines-itself) writes. The cell at each point is halved until it is no larger.
+        sizes: Form::Path;
         /// Thin cells along these walls.
         layers: Form::named(Form::Section(LayerKeys::declared()));
         /// A point in the fluid, where the shapes leave more than one space.
@@ -43,14 +45,15 @@ pub fn read(entry: Entry, case: &Path, is_loaded: bool) -> Result<Source> {
 }
 
 fn read_file(keys: MeshKeys, is_loaded: bool) -> Result<Source> {
-    let MeshKeys { mut file, units, parameters, solid, fluid, r#box, size, refine, layers, inside } = keys;
+    let MeshKeys { mut file, units, parameters, solid, fluid, r#box, size, refine, sizes, layers, inside } =
+        keys;
     let what = "the path of a .msh or .geo file, or else `solid` shapes and a `box`";
     let path = if is_loaded { file.path(what)? } else { file.file_or(what, Source::is_mesh_folder)? };
     file.refuse_if(
         Surface::is_named_by(&path),
         "this is a shape, not a mesh. Give it as `solid`, with a `box` and a `size`; `nappe new --from` drafts such a case",
     )?;
-    for entry in [solid, fluid, r#box, size, refine, layers, inside] {
+    for entry in [solid, fluid, r#box, size, refine, sizes, layers, inside] {
         entry.refuse_if(true, "is for a mesh made from shapes; remove this, or `file`")?;
     }
     let source =
@@ -67,7 +70,7 @@ fn read_file(keys: MeshKeys, is_loaded: bool) -> Result<Source> {
 
 const NO_PARAMETERS: &str = "only a .geo file takes parameters; name the .geo, or remove this";
 
-fn read_shapes(keys: MeshKeys, is_loaded: bool) -> Result<Shapes> {
+fn read_shapes(mut keys: MeshKeys, is_loaded: bool) -> Result<Shapes> {
     keys.parameters.refuse_if(true, NO_PARAMETERS)?;
     let (unit, size) =
         (keys.units.optional(|entry| entry.choice(UNITS))?.unwrap_or(1.0), keys.size.number()?);
@@ -75,6 +78,9 @@ fn read_shapes(keys: MeshKeys, is_loaded: bool) -> Result<Shapes> {
         entry.list().into_iter().map(|item| shapes::shape(item, unit, is_loaded)).collect::<Result<Vec<_>>>()
     };
     let (solids, fluids) = (files(keys.solid)?, files(keys.fluid)?);
+    let what = "the path of a CSV file of x, y, z and size";
+    let sizes =
+        keys.sizes.is_given().then(|| if is_loaded { keys.sizes.path(what) } else { keys.sizes.file(what) });
     let layers = if keys.layers.is_given() { keys.layers.named()? } else { Vec::new() };
     Ok(Shapes {
         region: (fluids.is_empty() || keys.r#box.is_given())
@@ -83,6 +89,7 @@ fn read_shapes(keys: MeshKeys, is_loaded: bool) -> Result<Shapes> {
         solids,
         fluids,
         size,
+        sizes: sizes.transpose()?.map(|file| (file, 1.0)),
         refinements: keys
             .refine
             .list()

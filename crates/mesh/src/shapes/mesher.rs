@@ -8,6 +8,7 @@ use super::geometry::{self, Geometry};
 use super::layers::LayeredWall;
 use super::octree::{Lattice, MAX_LEVEL, Octant, Octree};
 use super::settings::{SIDES, Shapes, Zone};
+use super::size_field::SizeField;
 use super::{cutting, gaps, merging, outline, repair};
 use crate::bounds::{Bounds, decimal};
 use crate::cache::Entry;
@@ -36,15 +37,22 @@ const STAGES: [&str; 6] = ["reading", "refining", "cutting", "joining", "merging
 pub fn mesh(shapes: &Shapes, case: &Path, shows_progress: bool) -> Result<(FaceList, Vec<String>)> {
     let files = shapes.solids.iter().chain(&shapes.fluids);
     let contents: Vec<_> = files.clone().map(|shape| files::read(&shape.file)).collect::<Result<_>>()?;
+    let sizes = shapes.sizes.as_ref().map(|(file, _)| files::read(file)).transpose()?;
     let entry = Entry::new(
         case,
-        (format!("{shapes:?}"), &contents, CACHE_VERSION),
+        (format!("{shapes:?}"), &contents, &sizes, CACHE_VERSION),
         &[],
         Some(env!("CARGO_PKG_VERSION").to_owned()),
     );
     if let Some(cached) = entry.read_value() {
         return Ok(cached);
     }
+    let sizes = shapes
+        .sizes
+        .as_ref()
+        .zip(sizes)
+        .map(|((file, factor), bytes)| SizeField::parse(file, &bytes, *factor));
+    let sizes = sizes.transpose()?.unwrap_or_default();
     let bar = if shows_progress { ProgressBar::new(STAGES.len() as u64) } else { ProgressBar::hidden() };
     bar.set_style(ProgressStyle::with_template("meshing {wide_bar} {msg:9}").expect("the template is sound"));
     let next_stage = || {
@@ -54,13 +62,13 @@ pub fn mesh(shapes: &Shapes, case: &Path, shows_progress: bool) -> Result<(FaceL
     next_stage();
     let surfaces =
         files.zip(contents).map(|(shape, bytes)| geometry::placed(shape, &bytes)).collect::<Result<_>>();
-    let meshed = surfaces.and_then(|surfaces| from_surfaces(shapes, surfaces, case, &next_stage));
+    let meshed = surfaces.and_then(|surfaces| from_surfaces((shapes, &sizes), surfaces, case, &next_stage));
     bar.finish_and_clear();
     meshed.inspect(|meshed| entry.write_value(meshed))
 }
 
 pub(crate) fn from_surfaces(
-    shapes: &Shapes,
+    (shapes, sizes): (&Shapes, &SizeField),
     surfaces: Vec<super::Surface>,
     case: &Path,
     next_stage: &dyn Fn(),
@@ -91,7 +99,9 @@ pub(crate) fn from_surfaces(
     gaps::check_thickness(&geometry, shapes.finest_size())?;
 
     next_stage();
-    let octree = refine(shapes, &geometry).map_err(|fault| refuse("refine", fault))?;
+    let halved = sizes.halved(&geometry).map_err(|fault| refuse("sizes", fault))?;
+    let octree = refine(shapes, &geometry, |octant| halved.contains(&octant))
+        .map_err(|fault| refuse("refine", fault))?;
     for body in &mut geometry.bodies {
         repair::thin_out(&mut body.surface, |point| {
             octree.bounds(octree.leaf_at(point)).size().min_element()
@@ -135,7 +145,12 @@ pub(crate) fn from_surfaces(
     Ok((face_list(&geometry, &octree, &pieces, cells, contacts), warnings))
 }
 
-fn refine(shapes: &Shapes, geometry: &Geometry) -> std::result::Result<Octree, String> {
+/// Halves the cells in the zones, and those that are `is_halved`.
+fn refine(
+    shapes: &Shapes,
+    geometry: &Geometry,
+    is_halved: impl Fn(Octant) -> bool + Sync,
+) -> std::result::Result<Octree, String> {
     let lattice = geometry.lattice;
     let near = |zone: &Zone| if let Zone::Near(name) = zone { geometry.boundary(name) } else { Ok(0) };
     let zones =
@@ -203,7 +218,8 @@ fn refine(shapes: &Shapes, geometry: &Geometry) -> std::result::Result<Octree, S
         return Err(too_many());
     }
     let is_too_coarse = |octant: Octant| {
-        zones.iter().any(|zone| octant.level < zone.2 && meets(lattice.bounds(octant), zone))
+        is_halved(octant)
+            || zones.iter().any(|zone| octant.level < zone.2 && meets(lattice.bounds(octant), zone))
     };
     Octree::new(lattice, MAX_CELLS, is_too_coarse).ok_or_else(too_many)
 }

@@ -19,6 +19,7 @@ mod outline;
 mod reading;
 mod repair;
 mod settings;
+mod size_field;
 mod stl;
 mod surface;
 mod survey;

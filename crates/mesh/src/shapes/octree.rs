@@ -65,6 +65,13 @@ impl Lattice {
         Bounds { min, max }
     }
 
+    /// The one of this level at `point`, or the nearest.
+    pub fn octant_at(self, point: DVec3, level: u8) -> Octant {
+        let last = (self.counts.as_i64vec3() << u32::from(level)) - 1;
+        let place = (point / self.spacing_at(level)).floor().as_i64vec3().clamp(I64Vec3::ZERO, last);
+        Octant { level, place: place.as_ivec3() }
+    }
+
     fn holds(self, octant: Octant) -> bool {
         octant.place.cmpge(IVec3::ZERO).all()
             && (octant.place >> u32::from(octant.level)).cmplt(self.counts).all()
@@ -127,15 +134,7 @@ impl Octree {
 
     /// The leaf at `point`, or the nearest one.
     pub fn leaf_at(&self, point: DVec3) -> usize {
-        let at = |level: u8| {
-            let last = (self.lattice.counts.as_i64vec3() << u32::from(level)) - 1;
-            let place = (point / self.lattice.spacing_at(level))
-                .floor()
-                .as_i64vec3()
-                .clamp(I64Vec3::ZERO, last)
-                .as_ivec3();
-            self.indices.get(&Octant { level, place })
-        };
+        let at = |level: u8| self.indices.get(&self.lattice.octant_at(point, level));
         *(0..=MAX_LEVEL).find_map(at).expect("the leaves fill the box") as usize
     }
 

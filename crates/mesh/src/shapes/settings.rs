@@ -15,6 +15,8 @@ pub struct Shapes {
     pub region: Option<Region>,
     pub size: f64,
     pub refinements: Vec<Refinement>,
+    /// A file of sizes at points, and a factor on them.
+    pub sizes: Option<(PathBuf, f64)>,
     pub layers: Vec<Layers>,
     pub inside: Option<DVec3>,
 }
@@ -61,7 +63,8 @@ impl Shapes {
         let refinements =
             self.refinements.iter().map(|own| Refinement { size: factor * own.size, ..own.clone() });
         let layers = if factor > 1.0 { Vec::new() } else { self.layers.clone() };
-        Self { size: factor * self.size, refinements: refinements.collect(), layers, ..self.clone() }
+        let sizes = self.sizes.clone().map(|(file, own)| (file, factor * own));
+        Self { size: factor * self.size, refinements: refinements.collect(), sizes, layers, ..self.clone() }
     }
 
     pub fn finest_size(&self) -> f64 {

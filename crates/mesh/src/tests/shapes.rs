@@ -66,7 +66,12 @@ fn mesh(shapes: &Shapes, solids: &[&Triangles]) -> Result<(Mesh, String), String
         triangles.iter().for_each(|&corners| surface.push(corners, 0));
         surface
     };
-    let meshed = from_surfaces(shapes, solids.iter().map(surface).collect(), Path::new("case"), &|| ());
+    let meshed = from_surfaces(
+        (shapes, &Default::default()),
+        solids.iter().map(surface).collect(),
+        Path::new("case"),
+        &|| (),
+    );
     let (faces, warnings) = meshed.map_err(|error| error.to_string())?;
     let mesh = faces.into_mesh(&[], true)?;
     for (cell, links) in mesh.links.rows().enumerate() {

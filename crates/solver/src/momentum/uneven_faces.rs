@@ -12,7 +12,7 @@ use super::face_terms::{FaceTerms, exact_share};
 use crate::state::State;
 use glam::{DVec2, DVec3};
 use nappe_base::parallel;
-use nappe_fv::{AsVector, Grid, Vector};
+use nappe_fv::{AsVector, Global, Grid, Vector};
 use nappe_mesh::Mesh;
 
 /// At this m/|d|, a face value is all upwind-biased.
@@ -96,7 +96,7 @@ impl UnevenFaces {
             None => DVec2::ZERO,
         };
         let own = parallel::fold(terms.len(), (), DVec2::ZERO, work, |a, b| a + b);
-        let [made, taken] = mesh.ranks().sums(own.into());
+        let [made, taken] = [own.to_array()].into_iter().global_sums(mesh);
         let alpha = (made / (taken + f64::MIN_POSITIVE)) as f32;
         parallel::each(terms.len(), terms, |face, terms| {
             if let Some(own) = self.fluxes(flow, face, terms) {
