@@ -27,17 +27,17 @@ pub fn read(
     gate: usize,
     travel: Option<&Travel>,
 ) -> Result<HeldLevel> {
-    entry.refuse_if(!context.surface.has_air(), "there is no level to hold; use `surface: vof`")?;
-    entry.refuse_if(
-        matches!(context.end, End::Steady { .. }),
-        "a gate that moves has no steady state; give `time.end` in seconds",
-    )?;
+    let location = entry.location.clone();
+    let HoldKeys { gauge, level, shut, open } = HoldKeys::read(entry)?;
+    if !context.surface.has_air() {
+        return Err(location.error("there is no level to hold; use `surface: vof`"));
+    } else if matches!(context.end, End::Steady { .. }) {
+        return Err(location.error("a gate that moves has no steady state; give `time.end` in seconds"));
+    }
     let Some(start) = travel.filter(|travel| !travel.varies()).map(|travel| travel.at(0.0)) else {
-        return Err(entry
-            .location
+        return Err(location
             .error("give the gate a `slide` or a `turn`, with its first position as a number in `by`"));
     };
-    let HoldKeys { gauge, level, shut, open } = HoldKeys::read(entry)?;
     let names: Vec<_> = output.gauges.iter().map(|own| own.0.as_str()).collect();
     let name = gauge.name("a gauge's name", &names)?;
     let Some(gauge) = names.iter().position(|own| *own == name) else {

@@ -13,6 +13,9 @@ use nappe_fv::Vector;
 const TURBULENT: f64 = 1000.0;
 const NEWTON: f64 = 0.0183;
 const ENTRIES: usize = 1024;
+/// In g: the most that the terminal drag answers to. A sudden start is over long before a bubble could reach its slip, whose
+/// stress would then feed the acceleration.
+const MAX_ACCELERATION: f32 = 100.0;
 
 pub struct Slip {
     diameter: f32,
@@ -59,7 +62,9 @@ impl Slip {
             Some(&[low, high]) => low + place.fract() * (high - low),
             _ => (NEWTON as f32).sqrt() * root,
         };
-        gravity * (stokes / factor)
+        let felt =
+            self.drag_acceleration.map_or(gravity, |own| gravity.clamp_length_max(MAX_ACCELERATION * own));
+        felt * (stokes / factor)
     }
 }
 
