@@ -6,6 +6,7 @@
 
 use nappe_base::parallel;
 use nappe_fv::{CellField, Grid, TimeStep, for_cells, reduce_cells};
+use nappe_mesh::Link;
 use std::ops::Range;
 
 /// Cells with less water than this do not set the number of substeps. Their exchanges are slowed instead.
@@ -38,12 +39,19 @@ impl DriftRates {
     }
 }
 
+/// The water that a face moves, in m³/s over the whole step.
+#[derive(Clone, Copy, Default)]
+struct Exchange {
+    /// In one substep, and in all so far.
+    latest: f64,
+    mean: f64,
+}
+
 pub struct Drift {
     /// One an interior face.
     pub rates: Vec<DriftRates>,
     /// The water that each moved in the last step, in m³/s.
     pub flux: Vec<f64>,
-    latest: Vec<f64>,
     /// How many times a step each cell's exchanges would turn it over.
     turnovers: CellField<f64>,
 }
@@ -54,14 +62,13 @@ impl Drift {
         Self {
             rates: vec![DriftRates::default(); faces],
             flux: vec![0.0; faces],
-            latest: vec![0.0; faces],
             turnovers: CellField::new(&grid.mesh, 0.0),
         }
     }
 
     /// Lets the exchanges act for `step`.
     pub fn advance(&mut self, grid: &Grid, fraction: &mut CellField<f64>, step: TimeStep) {
-        let Self { rates, flux, latest, turnovers } = self;
+        let Self { rates, flux, turnovers } = self;
         let mesh = &*grid.mesh;
         let block = |cells: Range<usize>, turnovers: &mut [f64]| {
             cells.zip(turnovers).fold(1.0, |max: f64, (cell, turnover)| {
@@ -72,30 +79,39 @@ impl Drift {
         };
         let substeps =
             reduce_cells(mesh, &mut turnovers.write()[..], block, f64::max).ceil().min(MAX_SUBSTEPS);
-        parallel::each(mesh.interior_faces, (&mut rates[..], &mut flux[..]), |face, (face_rates, flux)| {
+        parallel::each(mesh.interior_faces, &mut rates[..], |face, face_rates| {
             let (owner, neighbour) = mesh.sides(face);
             let slowing = (0.999_999 * substeps / turnovers[owner].max(turnovers[neighbour])).min(1.0) as f32;
-            (face_rates.forwards, face_rates.backwards, *flux) =
-                (slowing * face_rates.forwards, slowing * face_rates.backwards, 0.0);
+            (face_rates.forwards, face_rates.backwards) =
+                (slowing * face_rates.forwards, slowing * face_rates.backwards);
         });
+        // The air and the clear water have none, and there may be hundreds of substeps.
+        let faces = parallel::filter_map(mesh.interior_faces, |face| {
+            (rates[face].rate() > 0.0).then(|| (face, mesh.face_slots[face], rates[face]))
+        });
+        let mut places = vec![faces.len() as u32; mesh.faces()];
+        faces.iter().zip(0..).for_each(|(own, place)| places[own.0] = place);
+        let share = substeps.recip();
+        let mut exchanges = vec![Exchange::default(); faces.len() + 1];
         for _ in 0..substeps as usize {
-            parallel::each(mesh.interior_faces, (&mut latest[..], &mut flux[..]), |face, (latest, mean)| {
-                let ([near, far], face_rates) =
-                    (mesh.face_slots[face].map(|cell| fraction[cell as usize]), rates[face]);
-                *latest = (f64::from(face_rates.forwards) * near * (1.0 - far)
-                    - f64::from(face_rates.backwards) * far * (1.0 - near))
-                    / substeps;
-                *mean += *latest;
+            let fractions = &fraction[..];
+            parallel::each(faces.len(), &mut exchanges[..], |place, exchange| {
+                let (_, cells, DriftRates { forwards, backwards }) = faces[place];
+                let [near, far] = cells.map(|cell| fractions[cell as usize]);
+                exchange.latest = (f64::from(forwards) * near * (1.0 - far)
+                    - f64::from(backwards) * far * (1.0 - near))
+                    * share;
+                exchange.mean += exchange.latest;
             });
             for_cells(mesh, &mut fraction.write()[..], |cell, fraction| {
                 if turnovers[cell] > 0.0 {
-                    let links = mesh.links[cell].iter();
-                    let out: f64 = links
-                        .filter_map(|link| Some(f64::from(link.sign()) * latest.get(link.face())?))
-                        .sum();
-                    *fraction -= step.at(cell) * out / mesh.volumes[cell];
+                    let latest =
+                        |link: &Link| f64::from(link.sign()) * exchanges[places[link.face()] as usize].latest;
+                    *fraction -=
+                        step.at(cell) * mesh.links[cell].iter().map(latest).sum::<f64>() / mesh.volumes[cell];
                 }
             });
         }
+        parallel::fill(flux, |face| exchanges[places[face] as usize].mean);
     }
 }
