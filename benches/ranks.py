@@ -85,7 +85,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--meshes", nargs="+", choices=FAMILIES, default=["hexes", "tets"])
     parser.add_argument("--cells", type=int, default=500_000, help="default: 500000")
-    parser.add_argument("--ranks", nargs="+", type=int, default=[1, 2, 8], help="default: 1 2 8")
+    parser.add_argument("--ranks", nargs="+", type=int, default=[1, 2, 4], help="default: 1 2 4")
     parser.add_argument("--only", choices=["speed", "parts"])
     add_options(parser, "scaling")
     options = parser.parse_args()

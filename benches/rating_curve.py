@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Times a sweep of ten discharges against one run of the same template, in CPU time on one thread.
 
-The discharges run evenly from half of the template's to 1.4 times it.
+The discharges run evenly from half of the template's to 1.4 times it. The floor is the cost if
+each of the nine later runs could start from its own answer.
 """
 
 import argparse
@@ -50,8 +51,10 @@ def main() -> None:
             seconds, steady = sweep(program, case, discharges, *flags)
             unsettled = f" ({steady} steady)" if steady < POINTS else ""
             row.append(f"{seconds / single.cpu_seconds:.1f}{unsettled}")
-        rows.append(row)
-    print_table(["template", "one run, s", "ten, in single runs", "with `--cold`"], rows)
+        again = {"initial": {"from": str(single.folder)}}
+        settled = run_case(program, work / "single" / "case.yaml", work / "again", again, 1)
+        rows.append([*row, f"{1 + (POINTS - 1) * settled.cpu_seconds / single.cpu_seconds:.1f}"])
+    print_table(["template", "one run, s", "ten, in single runs", "with `--cold`", "floor"], rows)
 
 
 if __name__ == "__main__":
