@@ -3,7 +3,7 @@
 use crate::case::{Case, Draft};
 use crate::io::SavedCheckpoint;
 use crate::sheet::{Dimension, Quantity, Sheet};
-use crate::simulation::Resumption;
+use crate::simulation::{Resumption, Setup};
 use nappe_base::checkpoint::Records;
 use nappe_base::stopwatch::Stopwatch;
 use nappe_base::text;
@@ -94,14 +94,14 @@ impl Runs {
     pub fn checkpoint(&self, bytes: &[u8]) {
         let Some((contents, _)) = bytes.split_last_chunk::<4>() else { return };
         let sealed = [contents, &crc32fast::hash(contents).to_le_bytes()].concat();
-        let Ok(Ok(records)) = Records::read(&sealed[..]) else { return };
+        let Ok(Ok(records)) = Records::read(std::io::Cursor::new(sealed)) else { return };
         let Ok(mut resumption) = Resumption::new(SavedCheckpoint { path: "checkpoint".into(), records })
         else {
             return;
         };
         if let Some((case, mesh)) = self.0.iter().find(|(case, mesh)| resumption.check(case, mesh).is_ok()) {
-            let _ =
-                resumption.restore(case.clone(), Arc::clone(mesh).into(), Stopwatch::default(), Vec::new());
+            let setup = Setup::new(case.clone(), Arc::clone(mesh).into(), Stopwatch::default(), Vec::new());
+            let _ = setup.and_then(|setup| resumption.restore(setup));
         }
     }
 }

@@ -9,8 +9,8 @@ use crate::hydraulics::{
 use crate::io::names::{CAVITATION, HISTORY, SEPARATION, WETTED_WALLS, line_file};
 use crate::io::{self, Folder, Values};
 use crate::monitors::{
-    AirWaterCell, AirWaterSample, Columns, FlowSample, Monitors, Reading, WetWalls, boundary_names,
-    boundary_of, wall_faces,
+    AirWaterCell, Columns, FinalFlow, FlowSample, Line, Monitors, Reading, Section, WetWalls, boundary_names,
+    boundary_of,
 };
 use crate::summary::{
     AerationFigures, BoundaryFigures, DrivingFigures, Entry, GaugeFigures, Least, LineFigures, MinMax, Peak,
@@ -22,7 +22,6 @@ use nappe_base::error::Result;
 use nappe_base::stopwatch::Stopwatch;
 use nappe_base::text::spreadsheet_cell;
 use nappe_solver::flow::Flow;
-use std::borrow::Cow;
 
 impl Summary {
     /// With the monitors' figures. `reading` holds those to report: the last ones, or their means.
@@ -139,36 +138,32 @@ impl Summary {
 
 impl FlowSample {
     /// Adds the hydraulics to `summary`, and writes the lines, the walls' table and the points of separation.
-    /// It needs the whole mesh on this rank.
+    /// It must be [complete](Self::complete), and of the whole mesh, like the `lines` and `sections`.
     pub fn report(
         &self,
         folder: &Folder,
-        (case, flow): (&Case, &Flow),
-        monitors: &Monitors,
+        (case, flow): (&Case, &FinalFlow),
+        (lines, sections): (&[Line], &[Section]),
         summary: &mut Summary,
     ) -> Result<()> {
-        let mesh = &*flow.grid.mesh;
-        let walls = WetWalls::of(flow, &wall_faces(flow), &self.walls);
+        let mesh = flow.mesh;
+        let walls = WetWalls::of(flow, &self.walls);
         for ((_, figures), patch) in summary.boundaries.0.iter_mut().zip(&mesh.patches) {
             figures.y_plus = walls.y_plus(&patch.faces);
         }
         summary.eddies = self.eddies;
         heads::add_heads(case, flow, summary);
-        // A run may have been resumed at its end from a checkpoint that holds no such means.
-        let now = AirWaterSample::of(flow, monitors);
-        let air_water = if self.air_water.has_shape_of(&now) { &self.air_water } else { &now };
-        let means = [&air_water.cells, &self.cells].into_iter().find(|cells| !cells.is_empty());
-        let cells = &*means.map_or_else(|| Cow::Owned(AirWaterCell::all(flow)), Cow::Borrowed);
+        let (air_water, cells) = (&self.air_water, &self.cells[..]);
 
         let path = main_stream::long_section(case, flow, cells, summary);
         let points = path.iter().filter(|_| mesh.dimension == 3).flat_map(|path| &path.points);
         summary.profile = points.map(|point| point.to_array().into()).collect();
         summary.structure = structure::measure(case, flow, path.as_ref(), summary);
         let open_channel = path
-            .filter(|path| flow.phase_model().has_free_surface() && path.up().dot(case.settings.up()) > 0.9);
+            .filter(|path| flow.values.phases.has_free_surface() && path.up().dot(case.settings.up()) > 0.9);
         summary.jump =
             open_channel.and_then(|path| jump::find(mesh, cells, &path, case.settings.gravity.length()));
-        intake::add_figures(case, flow, cells, &monitors.sections, summary);
+        intake::add_figures(case, flow, cells, sections, summary);
         self.report_walls(folder, (case, flow), (cells, &air_water.pressures), summary)?;
 
         // The summary is still written if the history cannot be read back.
@@ -185,11 +180,14 @@ impl FlowSample {
         summary.trust.extend(trust::of_flow(case, flow, &walls, summary, &history));
 
         let mut marks = Vec::new();
-        for (index, ((name, _), line)) in case.output.lines.iter().zip(&monitors.lines).enumerate() {
+        for (index, ((name, _), line)) in case.output.lines.iter().zip(lines).enumerate() {
             let stresses = self.stresses.get(index).map_or(&[][..], Vec::as_slice);
             let reversals = separation::reversals(line, &walls);
-            let (names, rows) =
-                line.table(flow, (&self.lines[index], stresses), reversals.as_ref().map(|_| &walls));
+            let (names, rows) = line.table(
+                &flow.values.scalars,
+                (&self.lines[index], stresses),
+                reversals.as_ref().map(|_| &walls),
+            );
             folder.write_csv(&line_file(name), &names, rows)?;
             marks.extend(reversals.iter().flatten().map(|found| (found.0, found.1.kind)));
             let profile = aeration::profile(case, mesh.dimension, &line.traverse, &air_water.lines[index]);
@@ -225,15 +223,15 @@ impl FlowSample {
     fn report_walls(
         &self,
         folder: &Folder,
-        (case, flow): (&Case, &Flow),
+        (case, flow): (&Case, &FinalFlow),
         (cells, pressures): (&[AirWaterCell], &[f64]),
         summary: &mut Summary,
     ) -> Result<()> {
-        let (mesh, walls) = (&*flow.grid.mesh, wall_faces(flow));
+        let (mesh, walls) = (flow.mesh, flow.wall_faces());
         let loads = || walls.iter().copied().zip(pressures.iter().copied()).zip(&self.walls);
         let wetted: Vec<_> =
             loads().filter(|(_, sample)| sample.wetted > 0.5).map(|(wall, _)| wall).collect();
-        let faces = cavitation::wall_pressures(case, &flow.grid, cells, &wetted);
+        let faces = cavitation::wall_pressures(case, flow, cells, &wetted);
         let patches = mesh.patches.iter().zip(&case.settings.boundaries).zip(&mut summary.boundaries.0);
         for ((patch, _), (name, figures)) in
             patches.filter(|((_, boundary), _)| matches!(boundary, Boundary::Wall(_)))

@@ -3,7 +3,7 @@
 use super::console::{note, say};
 use crate::case::Draft;
 use crate::loading;
-use crate::simulation::Solution;
+use crate::simulation::{Setup, Solution};
 use nappe_base::error::{Error, Result};
 use nappe_base::ranks::Ranks;
 use nappe_base::stopwatch::Stopwatch;
@@ -60,6 +60,6 @@ fn check_case(options: &Options) -> Result<Report> {
     report.warnings = warnings;
     report.solved_cells = Some(domain.mesh.cells());
     // Some faults, such as flow into a closed region, show only when the first state is set up.
-    Solution::new(case, domain, fields, Stopwatch::default(), Vec::new())?;
+    Solution::new(Setup::new(case, domain, Stopwatch::default(), Vec::new())?, fields, None)?;
     Ok(report)
 }

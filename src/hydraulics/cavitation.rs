@@ -3,11 +3,10 @@
 
 use super::ray::quick_ray;
 use crate::case::Case;
-use crate::monitors::{AirWaterCell, SPRAY_FRACTION, boundary_of};
+use crate::monitors::{AirWaterCell, FinalFlow, SPRAY_FRACTION, boundary_of};
 use crate::summary::{WallMinimum, to_components};
 use glam::DVec3;
 use nappe_base::parallel;
-use nappe_fv::Grid;
 use nappe_mesh::Mesh;
 use serde::{Deserialize, Serialize};
 
@@ -53,16 +52,16 @@ pub fn wall_minimum(
 /// `walls` are faces, each with its pressure.
 pub fn wall_pressures(
     case: &Case,
-    grid: &Grid,
+    flow: &FinalFlow,
     cells: &[AirWaterCell],
     walls: &[(u32, f64)],
 ) -> Vec<WallPressure> {
-    let mesh = &*grid.mesh;
+    let mesh = flow.mesh;
     parallel::collect(walls.len(), |wall| {
         let (face, pressure) = (walls[wall].0 as usize, walls[wall].1);
         let (cell, centre) = (mesh.sides(face).0, mesh.face_centre(face));
         let over =
-            quick_ray(grid, cell, centre, -mesh.face_area(face).normalize()).map(|leg| cells[leg.cell]);
+            quick_ray(flow, cell, centre, -mesh.face_area(face).normalize()).map(|leg| cells[leg.cell]);
         let wet = over.take_while(|own| f64::from(own.water) > SPRAY_FRACTION);
         let speed = wet.map(|own| f64::from(own.flux.length() / own.water)).fold(0.0, f64::max);
         WallPressure {

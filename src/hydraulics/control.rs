@@ -1,9 +1,9 @@
 //! Finds the control section from the mesh: a crest, or the lip of a gate.
 
 use crate::case::{Boundary, Case};
+use crate::monitors::FinalFlow;
 use glam::DVec3;
 use nappe_mesh::Mesh;
-use nappe_solver::flow::Flow;
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 use std::ops::Range;
@@ -102,8 +102,8 @@ impl Control {
 
     /// Many nodes may be level with the control. This is the one where water goes fastest past the edge of a
     /// wall of the pool, and the level direction in which it goes. None if no wall ends there.
-    pub fn brink(&self, flow: &Flow, walls: &[u32]) -> Option<(DVec3, DVec3)> {
-        let mesh = &*flow.grid.mesh;
+    pub fn brink(&self, flow: &FinalFlow, walls: &[u32]) -> Option<(DVec3, DVec3)> {
+        let mesh = flow.mesh;
         let mut best: Option<(f64, DVec3, DVec3)> = None;
         for face in self.pool_walls(mesh, walls) {
             let direction = mesh.face_area(face).normalize().reject_from_normalized(self.up);
@@ -116,8 +116,7 @@ impl Control {
                 if !cells.clone().any(|cell| (mesh.centres[cell] - point).dot(direction) > self.tolerance) {
                     continue;
                 }
-                let passing =
-                    |cell: usize| flow.surface().fraction[cell] * flow.velocity()[cell].dot(direction);
+                let passing = |cell: usize| flow.surface.fraction[cell] * flow.velocity(cell).dot(direction);
                 let speed = cells.map(passing).fold(0.0, f64::max);
                 if best.is_none_or(|best| speed > best.0) {
                     best = Some((speed, point, direction));

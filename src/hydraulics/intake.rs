@@ -2,11 +2,10 @@
 
 use super::ray::distance_to_boundary;
 use crate::case::{Boundary, Case, Outlet};
-use crate::monitors::{AirWaterCell, Section};
+use crate::monitors::{AirWaterCell, FinalFlow, Section};
 use crate::summary::{Submergence, Summary};
 use glam::DVec3;
 use nappe_mesh::Mesh;
-use nappe_solver::flow::Flow;
 use std::f64::consts::PI;
 
 /// An opening with more than this share of its area in water runs full.
@@ -45,8 +44,14 @@ fn swirl_and_spread(elements: &[Element], normal: DVec3) -> (f64, f64) {
 }
 
 /// The level of the surface that is nearest in plan to `point`. A rigid lid is a plane of symmetry that faces up.
-fn level_near(case: &Case, flow: &Flow, cells: &[AirWaterCell], point: DVec3, radius: f64) -> Option<f64> {
-    let (mesh, up) = (&*flow.grid.mesh, case.settings.up());
+fn level_near(
+    case: &Case,
+    flow: &FinalFlow,
+    cells: &[AirWaterCell],
+    point: DVec3,
+    radius: f64,
+) -> Option<f64> {
+    let (mesh, up) = (flow.mesh, case.settings.up());
     let patches = mesh.patches.iter().zip(&case.settings.boundaries);
     let lids = patches
         .filter(|(_, boundary)| matches!(boundary, Boundary::Symmetry))
@@ -142,7 +147,7 @@ impl Opening {
     /// S = D (1 + 2.3 Fr). None unless it lies under the surface.
     fn submergence(
         self,
-        (case, flow, cells): (&Case, &Flow, &[AirWaterCell]),
+        (case, flow, cells): (&Case, &FinalFlow, &[AirWaterCell]),
         discharge: f64,
     ) -> Option<Submergence> {
         let (Self { centre, diameter, .. }, up) = (self, case.settings.up());
@@ -162,18 +167,18 @@ impl Opening {
 /// Adds these figures to the sections, and to the outflows that draw a discharge.
 pub fn add_figures(
     case: &Case,
-    flow: &Flow,
+    flow: &FinalFlow,
     cells: &[AirWaterCell],
     sections: &[Section],
     summary: &mut Summary,
 ) {
-    let (mesh, up) = (&*flow.grid.mesh, case.settings.up());
+    let (mesh, up) = (flow.mesh, case.settings.up());
     let has_depths = mesh.dimension == 3 && up != DVec3::ZERO;
     for (section, (_, figures)) in sections.iter().zip(&mut summary.sections.0) {
         let element = |(cell, area, centre): (usize, f64, DVec3)| Element {
             area: area * f64::from(cells[cell].water),
             centre,
-            velocity: cells[cell].velocity() + flow.velocity_at(cell, centre) - flow.velocity()[cell],
+            velocity: cells[cell].velocity() + flow.velocity_at(cell, centre) - flow.velocity(cell),
             is_mostly_water: cells[cell].water > 0.5,
         };
         let elements: Vec<_> = section.cuts().map(element).filter(|own| own.area > 0.0).collect();

@@ -6,10 +6,10 @@
 use super::plan_path::{PlanPath, in_plan, plan_axes};
 use crate::case::Case;
 use crate::monitors::AirWaterCell;
+use crate::monitors::FinalFlow;
 use crate::summary::Summary;
 use glam::{DVec2, DVec3};
 use nappe_mesh::Mesh;
-use nappe_solver::flow::Flow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -127,8 +127,13 @@ impl Raster {
 }
 
 /// `output.profile`, or else the main stream. None where no water passes through.
-pub fn long_section(case: &Case, flow: &Flow, cells: &[AirWaterCell], summary: &Summary) -> Option<PlanPath> {
-    let (mesh, up) = (&*flow.grid.mesh, case.settings.up());
+pub fn long_section(
+    case: &Case,
+    flow: &FinalFlow,
+    cells: &[AirWaterCell],
+    summary: &Summary,
+) -> Option<PlanPath> {
+    let (mesh, up) = (flow.mesh, case.settings.up());
     let vertical = if up == DVec3::ZERO { mesh.dimension - 1 } else { up.abs().max_position() };
     let axes = plan_axes(vertical);
     if !case.output.profile.is_empty() {
@@ -146,7 +151,7 @@ pub fn long_section(case: &Case, flow: &Flow, cells: &[AirWaterCell], summary: &
         let discharges =
             mesh.patches.iter().zip(summary.boundaries.iter().map(|(_, own)| sign * own.discharge));
         let (patch, _) = discharges.filter(|own| own.1 > 1e-12).max_by(|a, b| a.1.total_cmp(&b.1))?;
-        Some(patch.faces.clone().filter(move |&face| sign * flow.surface().water_flux[face] > 0.0))
+        Some(patch.faces.clone().filter(move |&face| sign * flow.surface.water_flux[face] > 0.0))
     };
     let ends = [greatest(-1.0)?, greatest(1.0)?];
     let raster = Raster::new(mesh, axes, cells);

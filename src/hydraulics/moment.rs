@@ -1,12 +1,12 @@
 //! The moment of the pressure and the shear on a wall: M = ∫ r × (p n + τ) dA.
 
+use crate::monitors::FinalFlow;
 use crate::summary::Moment;
 use glam::DVec3;
-use nappe_solver::flow::Flow;
 
 /// ∫ (x − centre) × p n dA on one face, by a rule that is exact for a linear pressure.
-fn about_centre(flow: &Flow, face: usize) -> DVec3 {
-    let mesh = &*flow.grid.mesh;
+fn about_centre(flow: &FinalFlow, face: usize) -> DVec3 {
+    let mesh = flow.mesh;
     let (cell, centre) = (mesh.sides(face).0, mesh.face_centre(face));
     let mean = flow.pressure_at(cell, centre);
     let of_facet = |([a, b, c], area): ([DVec3; 3], DVec3)| {
@@ -23,8 +23,8 @@ fn about_centre(flow: &Flow, face: usize) -> DVec3 {
 }
 
 /// `loads` are a wall's faces, each with its pressure and its shear.
-pub fn moment(flow: &Flow, about: DVec3, loads: impl Iterator<Item = (usize, f64, DVec3)>) -> Moment {
-    let mesh = &*flow.grid.mesh;
+pub fn moment(flow: &FinalFlow, about: DVec3, loads: impl Iterator<Item = (usize, f64, DVec3)>) -> Moment {
+    let mesh = flow.mesh;
     let of_face = |(face, pressure, shear): (usize, f64, DVec3)| {
         let (area, centre) = mesh.face_area_and_centre(face);
         (centre - about).cross(pressure * area + shear * area.length()) + about_centre(flow, face)

@@ -1,7 +1,7 @@
 //! A straight walk through the cells.
 
+use crate::monitors::FinalFlow;
 use glam::DVec3;
-use nappe_fv::Grid;
 use nappe_mesh::{Link, Mesh};
 
 /// A ray that goes round a periodic mesh ends after this many cells.
@@ -26,13 +26,13 @@ pub fn ray(mesh: &Mesh, cell: usize, start: DVec3, direction: DVec3) -> impl Ite
 }
 
 /// The same by the grid's own metrics, which is many times quicker. Its lengths are rough on bent faces.
-pub fn quick_ray(grid: &Grid, cell: usize, start: DVec3, direction: DVec3) -> impl Iterator<Item = Leg> {
+pub fn quick_ray(flow: &FinalFlow, cell: usize, start: DVec3, direction: DVec3) -> impl Iterator<Item = Leg> {
     let plane = |link: Link| {
-        let face = &grid.faces[link.face()];
+        let face = flow.face(link.face());
         let (span, share) = face.seen_from(link);
         (face.area().as_dvec3(), (span * share).as_dvec3())
     };
-    walk(&grid.mesh, plane, cell, start, direction)
+    walk(flow.mesh, plane, cell, start, direction)
 }
 
 /// `plane` gives a face's area vector, and the way to a point on it from the centre of the link's cell.

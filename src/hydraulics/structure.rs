@@ -7,11 +7,10 @@ use super::heads::{UNBALANCED, boundary_heads, piezometric, throughflow};
 use super::plan_path::PlanPath;
 use super::throat::{self, NARROW, Throat};
 use crate::case::{Boundary, Case, Outlet, Plane, StructureKind as Kind};
-use crate::monitors::{Gauge, Section, wall_faces};
+use crate::monitors::{FinalFlow, Gauge, Section};
 use crate::summary::{StructureFigures, Summary, to_components};
 use glam::DVec3;
 use nappe_mesh::Mesh;
-use nappe_solver::flow::Flow;
 
 /// Outside this range, a coefficient shows that the structure was not identified correctly.
 fn plausible(kind: Kind) -> std::ops::Range<f64> {
@@ -33,7 +32,7 @@ struct Station {
 
 struct Site<'a> {
     case: &'a Case,
-    flow: &'a Flow,
+    flow: &'a FinalFlow<'a>,
     mesh: &'a Mesh,
     up: DVec3,
     walls: Vec<u32>,
@@ -50,7 +49,7 @@ impl Site<'_> {
         let gauge = Gauge::new(self.mesh, point, self.up)?;
         Some(Station {
             foot: self.at_height(point, gauge.bed()),
-            level: gauge.level(self.mesh, self.flow.surface()),
+            level: gauge.level(self.mesh, self.flow.surface),
         })
     }
 
@@ -62,7 +61,8 @@ impl Site<'_> {
     /// The plane through `point`, if it takes the whole `discharge`.
     fn whole_section(&self, point: DVec3, normal: DVec3, discharge: f64) -> Option<Section> {
         let section = Section::new(self.case, self.mesh, Plane { point, normal })?;
-        (self.mesh.dimension == 2 || (section.read(self.flow).discharge.abs() / discharge - 1.0).abs() < 0.15)
+        (self.mesh.dimension == 2
+            || (section.discharge(&self.flow.surface.water_flux).abs() / discharge - 1.0).abs() < 0.15)
             .then_some(section)
     }
 
@@ -71,12 +71,12 @@ impl Site<'_> {
         let Self { case, flow, mesh, .. } = *self;
         let behind = (0..mesh.cells()).filter(|&cell| {
             !control.in_pool[cell]
-                && flow.surface().fraction[cell] > 0.99
+                && flow.surface.fraction[cell] > 0.99
                 && mesh.centres[cell].dot(self.up) < control.height
         });
         let (sum, volume) = behind.fold((0.0, 0.0), |(sum, volume), cell| {
             (
-                sum + mesh.volumes[cell] * piezometric(case, flow, cell, mesh.centres[cell]),
+                sum + mesh.volumes[cell] * piezometric(case, flow, mesh.centres[cell], flow.pressure(cell)),
                 volume + mesh.volumes[cell],
             )
         });
@@ -147,7 +147,7 @@ impl Site<'_> {
     /// Of the flow that approaches a station.
     fn velocity_head(&self, station: Station, discharge: f64) -> Option<f64> {
         let point = station.foot.midpoint(self.at_height(station.foot, station.level));
-        let velocity = self.flow.velocity_at(self.mesh.locate(point)?, point);
+        let velocity = self.flow.velocity(self.mesh.locate(point)?);
         let normal = velocity.reject_from_normalized(self.up).try_normalize()?;
         let area = self.whole_section(point, normal, discharge)?.area_below(self.up, station.level);
         Some((discharge / area).powi(2) / (2.0 * self.case.settings.gravity.length()))
@@ -166,14 +166,14 @@ impl Site<'_> {
 /// None if nothing controls the flow in a way that a coefficient describes.
 pub fn measure(
     case: &Case,
-    flow: &Flow,
+    flow: &FinalFlow,
     path: Option<&PlanPath>,
     summary: &Summary,
 ) -> Option<StructureFigures> {
-    let (stated, mesh, up) = (&case.output.structure, &*flow.grid.mesh, case.settings.up());
+    let (stated, mesh, up) = (&case.output.structure, flow.mesh, case.settings.up());
     // The mesh does not show what a gate does to a crest.
     let is_hidden = !case.settings.gates.is_empty() && !stated.is_stated;
-    if !flow.phase_model().has_free_surface()
+    if !flow.values.phases.has_free_surface()
         || up == DVec3::ZERO
         || stated.kind == Some(Kind::None)
         || is_hidden
@@ -196,10 +196,10 @@ pub fn measure(
             .filter(|&patch| matches!(case.settings.boundaries[patch], Boundary::Outflow { .. }))
             .collect(),
     };
-    let site = Site { case, flow, mesh, up, walls: wall_faces(flow), outlets };
+    let site = Site { case, flow, mesh, up, walls: flow.wall_faces(), outlets };
 
     let inlet = mesh.patches[inlet].faces.clone();
-    let share = |face: usize| flow.surface().water_flux[face] / inlet.clone().len() as f64;
+    let share = |face: usize| flow.surface.water_flux[face] / inlet.clone().len() as f64;
     let total: f64 = inlet.clone().map(share).sum();
     let entry: DVec3 = inlet.clone().map(|face| share(face) / total * mesh.centres[mesh.sides(face).0]).sum();
     let near_inflow = site.station(entry);
@@ -216,7 +216,7 @@ pub fn measure(
                 (0..mesh.cells())
                     .filter(|&cell| lip.in_pool[cell])
                     .filter(near)
-                    .any(|cell| flow.surface().fraction[cell] > 0.9)
+                    .any(|cell| flow.surface.fraction[cell] > 0.9)
             };
             -lip.height < station.level && lip.brink(flow, &site.walls).is_some_and(is_wet)
         })

@@ -3,10 +3,9 @@
 use super::heads::throughflow;
 use crate::case::{Boundary, Case, StructureKind, TurbulenceModel, WallModel};
 use crate::fields::{self, DISCHARGE, MAX_SPEED, TIME, WATER_VOLUME};
-use crate::monitors::{Columns, WetFace, WetWalls};
+use crate::monitors::{Columns, FinalFlow, WetFace, WetWalls};
 use crate::summary::{BoundaryFigures, Status, Summary, TrustKind, TrustWarning, from_components};
 use nappe_mesh::{Patch, Shape};
-use nappe_solver::flow::Flow;
 
 /// A timed run is judged by its last two windows, each this share of it.
 const WINDOW: f64 = 0.15;
@@ -89,15 +88,15 @@ fn still_changing(case: &Case, summary: &Summary, history: &Columns) -> Option<T
     Some(TrustWarning { kind: TrustKind::NotSettled, message })
 }
 
-fn wall_resolution(case: &Case, flow: &Flow, walls: &WetWalls, summary: &Summary) -> Vec<TrustWarning> {
+fn wall_resolution(case: &Case, flow: &FinalFlow, walls: &WetWalls, summary: &Summary) -> Vec<TrustWarning> {
     let wetted: f64 = walls.faces.iter().map(|face| face.area).sum();
-    let radius = flow.rates.water_volume / wetted;
+    let radius = flow.values.water_volume / wetted;
     let check = |((patch, boundary), (name, figures)): ((&Patch, &Boundary), &(String, BoundaryFigures))| {
         let y_plus = figures.y_plus.as_ref()?.mean;
         let faces = || walls.faces.iter().filter(|wet| patch.faces.contains(&wet.face));
         let area: f64 = faces().map(|wet| wet.area).sum();
         let distance: f64 =
-            faces().map(|wet| f64::from(flow.grid.faces[wet.face].span().length()) * wet.area / area).sum();
+            faces().map(|wet| f64::from(flow.face(wet.face).span().length()) * wet.area / area).sum();
         let model = if let Boundary::Wall(wall) = boundary { wall.model } else { return None };
         let is_averaged = case.settings.turbulence.model.is_averaged();
         // Friction hardly moves the head on a weir or a gate.
@@ -117,8 +116,8 @@ fn wall_resolution(case: &Case, flow: &Flow, walls: &WetWalls, summary: &Summary
             message: format!("the mean y+ on `{name}` is {y_plus:.0}, {fault}"),
         })
     };
-    let patches = flow.grid.mesh.patches.iter().zip(&case.settings.boundaries).zip(&summary.boundaries.0);
-    patches.filter(|_| flow.has_wall_functions()).filter_map(check).collect()
+    let patches = flow.mesh.patches.iter().zip(&case.settings.boundaries).zip(&summary.boundaries.0);
+    patches.filter(|_| flow.values.has_wall_functions).filter_map(check).collect()
 }
 
 fn uncalibrated_aeration(case: &Case, summary: &Summary) -> Option<TrustWarning> {
@@ -158,13 +157,13 @@ fn resolved_eddies(case: &Case, summary: &Summary) -> Option<TrustWarning> {
     Some(TrustWarning { kind, message })
 }
 
-fn unsuitable_les_cells(case: &Case, flow: &Flow) -> Option<TrustWarning> {
-    let shapes = &flow.grid.mesh.shapes;
+fn unsuitable_les_cells(case: &Case, flow: &FinalFlow) -> Option<TrustWarning> {
+    let shapes = &flow.mesh.shapes;
     let pointed = shapes
         .iter()
         .filter(|shape| {
             matches!(shape, Shape::Tetrahedron | Shape::Pyramid)
-                || (flow.grid.mesh.is_dual() && shape.dimension() == 3)
+                || (flow.mesh.is_dual() && shape.dimension() == 3)
         })
         .count();
     let message = "most cells are tetrahedra or pyramids, on which an LES has weak eddies and too much friction. \
@@ -173,7 +172,7 @@ fn unsuitable_les_cells(case: &Case, flow: &Flow) -> Option<TrustWarning> {
         .then(|| TrustWarning { kind: TrustKind::CoarseLes, message: message.to_owned() })
 }
 
-fn coarse_crest(flow: &Flow, summary: &Summary) -> Option<TrustWarning> {
+fn coarse_crest(flow: &FinalFlow, summary: &Summary) -> Option<TrustWarning> {
     let structure = summary.structure.as_ref().filter(|structure| structure.cells < MIN_CELLS)?;
     let place = from_components(&structure.at);
     let span =
@@ -181,13 +180,18 @@ fn coarse_crest(flow: &Flow, summary: &Summary) -> Option<TrustWarning> {
     let message = format!(
         "too few cells: {:.1} span {span}, at {}. Refine the mesh there, to {MIN_CELLS} or more",
         structure.cells,
-        flow.grid.mesh.describe_point(place)
+        flow.mesh.describe_point(place)
     );
     Some(TrustWarning { kind: TrustKind::CoarseCrest, message })
 }
 
 /// With no air under it, a nappe is sucked onto the back of a plate, which then passes up to a third more water.
-fn unvented_nappe(case: &Case, flow: &Flow, walls: &WetWalls, summary: &Summary) -> Option<TrustWarning> {
+fn unvented_nappe(
+    case: &Case,
+    flow: &FinalFlow,
+    walls: &WetWalls,
+    summary: &Summary,
+) -> Option<TrustWarning> {
     let weir = summary.structure.as_ref().filter(|own| own.kind == StructureKind::Weir)?;
     let (up, crest) = (case.settings.up(), from_components(&weir.at));
     let least = -SUCTION * case.settings.water.density * case.settings.gravity.length() * weir.head;
@@ -197,18 +201,19 @@ fn unvented_nappe(case: &Case, flow: &Flow, walls: &WetWalls, summary: &Summary)
             && offset.dot(up) < -0.2 * weir.head
             && offset.length() < 2.0 * weir.head
     };
-    let sucked = walls.faces.iter().filter(is_under_nappe).find(|wet| flow.pressure_on(wet.face) < least)?;
+    let sucked =
+        walls.faces.iter().filter(is_under_nappe).find(|wet| flow.on_boundary(wet.face).pressure < least)?;
     let message = format!(
         "the nappe clings to the wall at {}, with no air under it, so the head is less than a vented weir's. To vent it, \
          let an outflow or an atmosphere reach under it, or refine the mesh at the crest",
-        flow.grid.mesh.describe_point(sucked.centre)
+        flow.mesh.describe_point(sucked.centre)
     );
     Some(TrustWarning { kind: TrustKind::Warning, message })
 }
 
 /// Water that left by an atmosphere at any time, or that lies against the mesh's highest faces at the end.
-fn water_at_top(case: &Case, flow: &Flow, summary: &Summary, history: &Columns) -> Vec<TrustWarning> {
-    let (mesh, up) = (&*flow.grid.mesh, case.settings.up());
+fn water_at_top(case: &Case, flow: &FinalFlow, summary: &Summary, history: &Columns) -> Vec<TrustWarning> {
+    let (mesh, up) = (flow.mesh, case.settings.up());
     let top = mesh.nodes.iter().map(|node| node.dot(up)).fold(f64::MIN, f64::max)
         - 1e-6 * mesh.bounds().size().length();
     let mist = if case.settings.phases.bubbles().is_some() {
@@ -216,7 +221,7 @@ fn water_at_top(case: &Case, flow: &Flow, summary: &Summary, history: &Columns) 
     } else {
         0.0
     };
-    let spray = SPRAY * flow.rates.water_volume + mist;
+    let spray = SPRAY * flow.values.water_volume + mist;
     let check = |(patch, boundary): (&Patch, &Boundary)| {
         let (name, is_open) = (&patch.name, matches!(boundary, Boundary::Atmosphere));
         let column = fields::column(name, DISCHARGE);
@@ -227,7 +232,7 @@ fn water_at_top(case: &Case, flow: &Flow, summary: &Summary, history: &Columns) 
             } else {
                 mesh.face_centre(face).dot(up) > top
             };
-            is_top && flow.wetted(face) > 0.5
+            is_top && flow.on_boundary(face).wetted > 0.5
         });
         let fault = if let Some(face) = touching {
             format!(
@@ -256,13 +261,13 @@ fn water_at_top(case: &Case, flow: &Flow, summary: &Summary, history: &Columns) 
         })
     };
     let patches = mesh.patches.iter().zip(&case.settings.boundaries);
-    patches.filter(|_| flow.phase_model().has_air() && up != glam::DVec3::ZERO).filter_map(check).collect()
+    patches.filter(|_| flow.values.phases.has_air() && up != glam::DVec3::ZERO).filter_map(check).collect()
 }
 
 /// From the flow and its history.
 pub fn of_flow(
     case: &Case,
-    flow: &Flow,
+    flow: &FinalFlow,
     walls: &WetWalls,
     summary: &Summary,
     history: &Columns,

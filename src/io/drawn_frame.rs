@@ -5,7 +5,6 @@ use super::pieces;
 use super::vtk::{Arrays, Values};
 use crate::fields;
 use nappe_base::parallel;
-use nappe_base::ranks::{Distribution, Message, Ranks};
 use nappe_base::table::Table;
 use nappe_mesh::{DrawnMesh, Mesh};
 use nappe_solver::settings::Settings;
@@ -15,7 +14,7 @@ use nappe_solver::transfer::{CellProfile, Corners, Weight};
 pub fn onto_drawn(frame: Frame, settings: &Settings) -> Frame {
     let (mesh, drawn) = (&*frame.mesh, frame.drawn.as_deref());
     let (ranks, layout) = (mesh.ranks(), mesh.layout());
-    let profiles = gather(ranks, &layout.cells, frame.profiles);
+    let profiles = ranks.gather(&layout.cells, frame.profiles);
     let fields = frame.fields.into_iter().map(|(name, values)| (name, gather_values(mesh, values)));
     let fields: Arrays = fields.collect();
     let id = |&face: &u32| [layout.boundary_faces.id(face as usize - mesh.interior_faces)];
@@ -32,22 +31,12 @@ pub fn onto_drawn(frame: Frame, settings: &Settings) -> Frame {
     Frame { fields, walls, wall_fields, profiles: Vec::new(), ..frame }
 }
 
-/// One value for each cell of the whole mesh on the root rank, and none on the others.
-pub fn gather<T: Message + Clone + Default>(ranks: Ranks, cells: &Distribution, values: Vec<T>) -> Vec<T> {
-    if !ranks.is_parallel() {
-        return values;
-    }
-    ranks
-        .join((&values, cells), |way, cells, from: &Vec<T>, to| way.copy(cells, from, to))
-        .unwrap_or_default()
-}
-
 fn gather_values(mesh: &Mesh, values: Values) -> Values {
     let (ranks, cells) = (mesh.ranks(), &mesh.layout().cells);
     match values {
-        Values::Scalars(values) => Values::Scalars(gather(ranks, cells, values)),
-        Values::Vectors(values) => Values::Vectors(gather(ranks, cells, values)),
-        Values::Tensors(values) => Values::Tensors(gather(ranks, cells, values)),
+        Values::Scalars(values) => Values::Scalars(ranks.gather(cells, values)),
+        Values::Vectors(values) => Values::Vectors(ranks.gather(cells, values)),
+        Values::Tensors(values) => Values::Tensors(ranks.gather(cells, values)),
         // The profiles have the fraction.
         other => other,
     }

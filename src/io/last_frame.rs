@@ -22,19 +22,18 @@ const MIN_DISPERSED_SHARE: f32 = 0.05;
 /// The mesh and the fields that a new run can start from.
 pub fn read_last_frame(folder: &Path) -> Result<(Mesh, InitialFields)> {
     let cure = "Set `initial.from` to the result folder of a sound run";
-    with_last_frame(folder, cure, |arrays, _| initial_fields(arrays))
+    with_last_frame(folder, cure, |arrays, cells, _| initial_fields(arrays, cells))
 }
 
 /// With `means`, the fields that have a mean over time give that.
 pub fn sample_last_frame(folder: &Path, means: bool) -> Result<Sampler> {
-    let (mesh, fraction, dispersed, fields, time) =
-        with_last_frame(folder, "Run the case again", |arrays, time| {
-            let mesh = arrays.mesh()?;
+    let (mesh, (fraction, dispersed, fields, time)) =
+        with_last_frame(folder, "Run the case again", |arrays, cells, time| {
             let mean = |field: Field| fields::mean_of(field).filter(|mean| means && arrays.has(mean.name));
             let singles = |field: Field, width: usize| {
                 arrays.read(
                     mean(field).unwrap_or(field).name,
-                    Some(width * mesh.cells()),
+                    Some(width * cells),
                     f32::from_le_bytes,
                     |_| true,
                 )
@@ -42,7 +41,7 @@ pub fn sample_last_frame(folder: &Path, means: bool) -> Result<Sampler> {
             let fraction = if mean(WATER_FRACTION).is_some() {
                 singles(WATER_FRACTION, 1)?.into_iter().map(f64::from).collect()
             } else {
-                arrays.read(WATER_FRACTION.name, Some(mesh.cells()), f64::from_le_bytes, f64::is_finite)?
+                arrays.read(WATER_FRACTION.name, Some(cells), f64::from_le_bytes, f64::is_finite)?
             };
             let velocity = singles(VELOCITY, 3)?;
             let part = |(axis, name)| (name, velocity.iter().skip(axis).step_by(3).copied().collect());
@@ -55,7 +54,7 @@ pub fn sample_last_frame(folder: &Path, means: bool) -> Result<Sampler> {
                 fields.push((field.name, singles(field, 1)?));
             }
             let dispersed = dispersed(arrays, || singles(DISPERSED, 1))?;
-            Ok((mesh, fraction, dispersed, fields, time))
+            Ok((fraction, dispersed, fields, time))
         })?;
     let water = fraction.iter().map(|&fraction| fraction as f32).collect();
     let surface = Surface::with_dispersed(&mesh, fraction, dispersed);
@@ -63,12 +62,12 @@ pub fn sample_last_frame(folder: &Path, means: bool) -> Result<Sampler> {
     Ok(if means { sampler.into_mean() } else { sampler })
 }
 
-/// `parse` is also given the frame's time.
+/// The frame's mesh, and what `parse` makes of its arrays, its number of cells and its time.
 fn with_last_frame<T>(
     folder: &Path,
     cure: &str,
-    parse: impl FnOnce(&FrameArrays, f64) -> Parsed<T>,
-) -> Result<T> {
+    parse: impl FnOnce(&FrameArrays, usize, f64) -> Parsed<T>,
+) -> Result<(Mesh, T)> {
     let refuse = |file: &Path, fault: &str| Error::input(file, format!("{fault}. {cure}"));
     let damaged = |file: &Path, fault: String| refuse(file, &format!("it is damaged: {fault}"));
     let read = |file: &Path| {
@@ -83,7 +82,14 @@ fn with_last_frame<T>(
         let pieces = vtk::piece_sources(&texts[0]).map_err(|fault| damaged(&frame, fault))?;
         texts = pieces.iter().map(|piece| read(&frame.with_file_name(piece))).collect::<Result<_>>()?;
     }
-    FrameArrays::of(&texts).and_then(|arrays| parse(&arrays, time)).map_err(|fault| damaged(&frame, fault))
+    let parsed = FrameArrays::of(&texts).and_then(|arrays| {
+        let cells = arrays.cells()?;
+        Ok((parse(&arrays, cells.count(), time)?, cells))
+    });
+    drop(texts);
+    parsed
+        .and_then(|(values, cells)| Ok((cells.into_mesh()?, values)))
+        .map_err(|fault| damaged(&frame, fault))
 }
 
 /// Empty but for a frame of the mixture model.
@@ -92,9 +98,7 @@ fn dispersed(arrays: &FrameArrays, read: impl FnOnce() -> Parsed<Vec<f32>>) -> P
     Ok(shares.into_iter().map(|share| share > MIN_DISPERSED_SHARE).collect())
 }
 
-fn initial_fields(arrays: &FrameArrays) -> Parsed<(Mesh, InitialFields)> {
-    let mesh = arrays.mesh()?;
-    let cells = mesh.cells();
+fn initial_fields(arrays: &FrameArrays, cells: usize) -> Parsed<InitialFields> {
     let is_fraction = |value: f64| (-FRACTION_TOLERANCE..=1.0 + FRACTION_TOLERANCE).contains(&value);
     let fraction = arrays.read(WATER_FRACTION.name, Some(cells), f64::from_le_bytes, is_fraction)?;
     let velocity = arrays.read(VELOCITY.name, Some(3 * cells), f32::from_le_bytes, f32::is_finite)?;
@@ -108,5 +112,5 @@ fn initial_fields(arrays: &FrameArrays) -> Parsed<(Mesh, InitialFields)> {
         TurbulenceFields::among(|name| Some(scalars.iter().find(|field| field.0 == name)?.1.clone()));
     let dispersed =
         dispersed(arrays, || arrays.read(DISPERSED.name, Some(cells), f32::from_le_bytes, f32::is_finite))?;
-    Ok((mesh, InitialFields { fraction, dispersed, velocity, eddies }))
+    Ok(InitialFields { fraction, dispersed, velocity, eddies })
 }

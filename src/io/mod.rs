@@ -20,7 +20,7 @@ mod vtk;
 
 pub use checkpoint_file::{PendingCheckpoint, SavedCheckpoint};
 pub use csv_files::{read_columns, read_rows, unguarded};
-pub use drawn_frame::{gather, onto_drawn};
+pub use drawn_frame::onto_drawn;
 pub use folder::{Folder, read_summary};
 pub use frame::Frame;
 pub use held::patiently;

@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 /// In a mesh that is periodic every way, a slanting line never ends.
 const MAX_IMAGES: usize = 200;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Gauge {
     up: DVec3,
     bed: f64,

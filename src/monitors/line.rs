@@ -19,7 +19,7 @@ const INSIDE_TOLERANCE: f64 = 0.25;
 /// The sine of the largest angle between a wall and a line that lies on it.
 const GRAZING: f64 = 0.1;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Line {
     pub segment: Segment,
     /// For each point in the fluid, its cell and where it is read.
@@ -240,13 +240,13 @@ impl Line {
     /// given for a line that lies on one.
     pub fn table(
         &self,
-        flow: &Flow,
+        scalars: &[&'static str],
         (values, stresses): (&[f64], &[[f64; 6]]),
         walls: Option<&WetWalls>,
     ) -> (Vec<&'static str>, Vec<Vec<f64>>) {
         let sampled = [fields::PRESSURE, fields::WATER_FRACTION, fields::EDDY_VISCOSITY];
         let mut names = [fields::POSITION, fields::VELOCITY_COMPONENTS, sampled].map(fields::names).concat();
-        names.extend(flow.scalars().into_iter().map(|(name, _)| name));
+        names.extend(scalars);
         let mut samples = values.chunks(names.len() - 3);
         if walls.is_some() {
             names.extend(fields::names(fields::WALL_SHEAR_COMPONENTS));

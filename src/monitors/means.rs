@@ -8,8 +8,6 @@ use super::set::Monitors;
 use super::statistics::{Rows, Statistics};
 use super::walls::WallSample;
 use nappe_base::checkpoint::{Archive, records};
-use nappe_base::error::Result;
-use nappe_mesh::Domain;
 use nappe_solver::flow::Flow;
 use std::borrow::Cow;
 use std::collections::VecDeque;
@@ -48,21 +46,15 @@ pub struct Averages {
 }
 
 impl Averages {
-    pub fn new(
-        from: f64,
-        uniform_axes: &[usize],
-        (flow, domain): (&Flow, &Domain),
-        monitors: &Monitors,
-    ) -> Result<Self> {
-        let rows = || domain.deal(|whole| Ok(Rows::new(whole, uniform_axes)), Rows::within);
-        Ok(Self {
+    pub fn new(from: f64, rows: Option<Rows>, flow: &Flow, monitors: &Monitors) -> Self {
+        Self {
             from,
             until: from,
             statistics: Statistics::new(flow),
-            rows: (!uniform_axes.is_empty()).then(rows).transpose()?,
+            rows,
             sample: FlowSample::of(flow, monitors),
             reading: monitors.reading.clone(),
-        })
+        }
     }
 
     pub fn have_begun(&self) -> bool {

@@ -3,6 +3,7 @@
 
 mod air_water;
 mod columns;
+mod final_flow;
 mod gauge;
 mod isosurface;
 mod line;
@@ -21,8 +22,9 @@ mod statistics;
 mod traverse;
 mod walls;
 
-pub use air_water::{AirWaterCell, AirWaterSample};
+pub use air_water::AirWaterCell;
 pub use columns::Columns;
+pub use final_flow::{FinalFlow, FinalValues};
 pub use gauge::Gauge;
 pub use isosurface::{SPRAY_FRACTION, surface_polygons};
 pub use line::Line;
@@ -32,6 +34,7 @@ pub use sample::FlowSample;
 pub use sampler::Sampler;
 pub use section::Section;
 pub use set::{Monitors, boundary_names};
-pub use statistics::{CellMeans, Statistics};
+pub use sites::Sites;
+pub use statistics::{CellMeans, Rows, Statistics};
 pub use traverse::Traverse;
 pub use walls::{SMOOTH, WallSample, WetFace, WetWalls, boundary_of, corners, wall_faces};

@@ -21,7 +21,7 @@ pub struct FlowSample {
     /// It has a record of its own in a checkpoint.
     #[serde(skip)]
     pub air_water: AirWaterSample,
-    /// These three come only with the final means: the cells', and the resolved stresses on each line and over the water.
+    /// These three come only at the end: the cells', and the resolved stresses on each line and over the water.
     #[serde(skip)]
     pub cells: Vec<AirWaterCell>,
     #[serde(skip)]
@@ -39,6 +39,20 @@ impl FlowSample {
             flux: if flow.grid.mesh.dimension == 2 { flow.balanced_flux().to_vec() } else { Vec::new() },
             air_water: AirWaterSample::of(flow, monitors),
             ..Self::default()
+        }
+    }
+
+    /// For the findings: what has no mean takes its present values.
+    pub fn complete(&mut self, flow: &Flow, monitors: &Monitors) {
+        // A run may have been resumed at its end from a checkpoint that holds no such means.
+        let now = AirWaterSample::of(flow, monitors);
+        if flow.grid.mesh.ranks().any(!self.air_water.has_shape_of(&now)) {
+            self.air_water = now;
+        }
+        if !self.air_water.cells.is_empty() {
+            self.cells = std::mem::take(&mut self.air_water.cells);
+        } else if self.cells.is_empty() {
+            self.cells = AirWaterCell::all(flow);
         }
     }
 

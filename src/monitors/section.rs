@@ -105,7 +105,7 @@ impl CutCell {
     }
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Section {
     point: DVec3,
     normal: DVec3,
@@ -206,8 +206,13 @@ impl Section {
         self.cells.iter_mut().for_each(|cut| *cut = CutCell::new(mesh, cut.cell, plane));
     }
 
+    /// On this rank.
+    pub fn discharge(&self, water_flux: &[f64]) -> f64 {
+        self.faces.iter().map(|&(face, sign)| sign * water_flux[face]).sum()
+    }
+
     pub fn read(&self, flow: &Flow) -> SectionReading {
-        let discharge = self.faces.iter().map(|&(face, sign)| sign * flow.surface().water_flux[face]).sum();
+        let discharge = self.discharge(&flow.surface().water_flux);
         let (mut wet, mut thrust, mut heads) = (0.0, 0.0, 0.0);
         let (mut net, mut gross, mut head_flux) = (0.0, 0.0, 0.0);
         for cut in &self.cells {

@@ -9,10 +9,8 @@ use super::sites::Sites;
 use crate::case::{Boundary, Case};
 use glam::{DVec2, DVec3};
 use nappe_base::checkpoint::{Archive, records};
-use nappe_base::error::Result;
 use nappe_base::parallel;
 use nappe_base::ranks::Distribution;
-use nappe_mesh::Domain;
 use nappe_mesh::Mesh;
 use nappe_solver::flow::Flow;
 use nappe_solver::gates::GateLoad;
@@ -47,10 +45,9 @@ pub struct Monitors {
 }
 
 impl Monitors {
-    pub fn new(case: &Case, flow: &Flow, domain: &Domain) -> Result<Self> {
+    /// `sites` are those in this rank's part.
+    pub fn new(case: &Case, flow: &Flow, Sites { gauges, probes, lines, sections }: Sites) -> Self {
         let mesh = &*flow.grid.mesh;
-        let Sites { gauges, probes, lines, sections } =
-            domain.deal(|whole| Sites::find(case, whole), Sites::within)?;
         let walls = (0..mesh.patches.len())
             .filter(|&patch| matches!(case.settings.boundaries[patch], Boundary::Wall(_)));
         let walls =
@@ -82,7 +79,7 @@ impl Monitors {
         };
         monitors.read(flow, 0.0);
         monitors.begin_peaks(flow);
-        Ok(monitors)
+        monitors
     }
 
     /// For a run that begins with this flow.

@@ -10,7 +10,7 @@ use nappe_base::ranks::Layout;
 use nappe_mesh::Mesh;
 use serde::{Deserialize, Serialize};
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Sites {
     pub gauges: Vec<Gauge>,
     /// None where another rank has the cell.

@@ -108,7 +108,7 @@ impl Statistics {
 }
 
 /// The rows or layers of cells that run along the uniform axes.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Rows {
     of_cells: Vec<usize>,
     /// Each row's number in the whole mesh.

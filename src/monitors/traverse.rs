@@ -11,7 +11,7 @@ const PARTS: usize = 500;
 /// The sine of the smallest angle between the level and a line that has a depth along it.
 const MIN_TILT: f64 = 0.1;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Traverse {
     pub segment: Segment,
     /// The cell in the middle of each part. Empty if the line has no figures in any flow.

@@ -1,5 +1,6 @@
 //! The shear on the walls, as a continuous field over their wetted part.
 
+use super::final_flow::FinalFlow;
 use super::isosurface::SPRAY_FRACTION;
 use super::polygon::{self, NearestPoint};
 use crate::summary::MinMeanMax;
@@ -87,10 +88,10 @@ pub struct WetWalls<'a> {
 }
 
 impl<'a> WetWalls<'a> {
-    pub fn of(flow: &'a Flow, faces: &[u32], values: &[WallSample]) -> Self {
-        let mesh = &*flow.grid.mesh;
-        let slides = |face: usize| matches!(flow.boundaries.at(mesh, face), Condition::Wall { velocity, .. } if velocity.length() > 0.0);
-        Self::new(mesh, faces.iter().map(|&face| face as usize).zip(values.iter().copied()), slides)
+    /// `values` are those of the wall faces.
+    pub fn of(flow: &FinalFlow<'a>, values: &[WallSample]) -> Self {
+        let faces = flow.wall_faces().into_iter().map(|face| face as usize);
+        Self::new(flow.mesh, faces.zip(values.iter().copied()), |face| flow.on_boundary(face).slides)
     }
 
     pub fn new(

@@ -3,14 +3,12 @@
 
 use super::solution::Solution;
 use crate::case::Boundary;
-use crate::hydraulics::control::lowest_crest;
 use crate::hydraulics::trust::SUCTION;
 use nappe_fv::Global;
 
-pub fn has_clinging_nappe(Solution { case, flow, whole_mesh, .. }: &Solution) -> bool {
+pub fn has_clinging_nappe(Solution { case, flow, locations, .. }: &Solution) -> bool {
     let (mesh, up) = (&*flow.grid.mesh, case.settings.up());
-    let crest = mesh.ranks().broadcast(whole_mesh.as_ref().map(|mesh| lowest_crest(case, mesh)));
-    let Some(crest) = crest.filter(|_| case.settings.phases.has_air()) else { return false };
+    let Some(crest) = locations.crest.filter(|_| case.settings.phases.has_air()) else { return false };
     let wet_faces = |is_chosen: fn(&Boundary) -> bool| {
         let patches = mesh.patches.iter().zip(&case.settings.boundaries).filter(move |own| is_chosen(own.1));
         patches.flat_map(|own| own.0.faces.clone()).filter(|&face| flow.wetted(face) > 0.5)

@@ -8,9 +8,9 @@ use super::clinging::has_clinging_nappe;
 use super::gather::{gather_fields, scatter_fields};
 use super::observer::{Observer, Progress};
 use super::resume::Resumption;
+use super::setup::Setup;
 use super::solution::Solution;
 use crate::case::{Case, Draft, End};
-use crate::io;
 use crate::loading;
 use crate::summary::{CoarseStart, Status};
 use nappe_base::error::{Error, Result};
@@ -90,7 +90,8 @@ impl CoarseLevels<'_> {
                 "local steps gave no start, so the run takes longer (`numerics.local_steps: false` skips the attempt). They {last_warning}"
             );
             fine.warn(observer, [warning]);
-            return restarted(fine, fields);
+            let coarse_start = fine.coarse_start.take();
+            return restarted(fine.into_setup(), fields, coarse_start);
         }
         observer.announce(&format!("that took {} steps; going on in true time from t = 0", fine.steps));
         fine.end_local_steps(status == Status::Steady);
@@ -103,49 +104,48 @@ impl CoarseLevels<'_> {
         coarsening: u32,
         observer: &mut dyn Observer,
     ) -> Result<Solution> {
-        let mapped = self.solve(&fine, coarsening, &mut CoarseObserver(observer)).and_then(|coarse| {
-            let (cells, time) = (coarse.case.drawn_cells, coarse.flow.time);
-            let record = CoarseStart { cells, steps: coarse.steps, time };
-            if has_clinging_nappe(&coarse) {
-                Ok(None)
-            } else {
-                Ok(Some((map_fields(&coarse, &fine)?, record)))
-            }
-        });
-        let ((fields, warnings), record) = match mapped {
-            Ok(Some(mapped)) => mapped,
-            Ok(None) => {
+        let coarse = match self.solve(&fine, coarsening, &mut CoarseObserver(observer)) {
+            Ok(coarse) if has_clinging_nappe(&coarse) => {
                 observer.announce("the nappe clings on the coarse mesh, so the run begins from `initial`");
                 return Ok(fine);
             }
+            Ok(coarse) => coarse,
             Err(error @ Error::Write { .. }) => return Err(error),
             Err(reason) => {
-                let warning = format!(
-                    "no coarse start, so the run begins from `initial` (`numerics.coarse_start: false` skips \
-                     the attempt). On the coarse mesh: {reason}"
-                );
-                fine.warn(observer, [warning]);
+                fine.warn(observer, [no_coarse_start(&reason)]);
                 return Ok(fine);
             }
         };
-        fine.warn(observer, warnings.iter().map(|warning| format!("coarse start: {warning}")));
-        let taken = match fine.case.settings.numerics.relaxation {
+        let mut setup = fine.into_setup();
+        let record =
+            CoarseStart { cells: coarse.case.drawn_cells, steps: coarse.steps, time: coarse.flow.time };
+        let (fields, warnings) = match map_fields(coarse, &setup) {
+            Ok((fields, warnings)) => {
+                (Some(fields), warnings.iter().map(|warning| format!("coarse start: {warning}")).collect())
+            }
+            Err(reason) => (None, vec![no_coarse_start(&reason)]),
+        };
+        setup.warnings.extend(warnings.into_iter().inspect(|warning| observer.warn(warning)));
+        if fields.is_none() {
+            return restarted(setup, None, None);
+        }
+        let taken = match setup.case.settings.numerics.relaxation {
             Some(_) => format!("{} iterations", record.steps),
             None => format!("{} steps to t = {:.3} s", record.steps, record.time),
         };
-        let cells = fine.case.drawn_cells;
+        let cells = setup.case.drawn_cells;
         observer.announce(&format!("the coarse start took {taken}; going on with {cells} cells from t = 0"));
-        fine.coarse_start = Some(record);
-        restarted(fine, Some(fields))
+        restarted(setup, fields, Some(record))
     }
 
     /// The level below `fine`, run to its end. One that is cut short has still done some of the filling.
     fn solve(&mut self, fine: &Solution, coarsening: u32, observer: &mut dyn Observer) -> Result<Solution> {
         let (case, domain) = self.load(fine, coarsening)?;
-        let (cells, stopwatch) = (domain.mesh.total_cells(), Stopwatch::default());
+        let (cells, setup) =
+            (domain.mesh.total_cells(), Setup::new(case, domain, Stopwatch::default(), Vec::new())?);
         let mut coarse = match self.resumption.take_if(|resumption| resumption.coarsening() == coarsening) {
-            Some(resumption) => resumption.restore(case, domain, stopwatch, Vec::new())?,
-            None => Solution::new(case, domain, None, stopwatch, Vec::new())?,
+            Some(resumption) => resumption.restore(setup)?,
+            None => Solution::new(setup, None, None)?,
         };
         if cells > MIN_CELLS_TO_RECURSE && coarse.steps == 0 {
             coarse = self.start_from_level(coarse, 2 * coarsening, observer)?;
@@ -209,29 +209,37 @@ impl CoarseLevels<'_> {
     }
 }
 
-/// The same run at time zero, with `fields` or else the case's initial state.
-fn restarted(mut solution: Solution, fields: Option<InitialFields>) -> Result<Solution> {
-    let (mesh, stopwatch) = (solution.flow.grid.mesh.clone(), std::mem::take(&mut solution.flow.stopwatch));
-    // Two flows on a large mesh might not fit in memory.
-    drop(solution.flow);
-    let domain = Domain { mesh, whole: solution.whole_mesh, drawn: solution.drawn };
-    let mut restarted = Solution::new(solution.case, domain, fields, stopwatch, solution.warnings)?;
-    restarted.coarse_start = solution.coarse_start;
-    Ok(restarted)
+fn no_coarse_start(reason: &Error) -> String {
+    format!(
+        "no coarse start, so the run begins from `initial` (`numerics.coarse_start: false` skips the attempt). On the coarse \
+         mesh: {reason}"
+    )
+}
+
+/// The run at time zero, with `fields` or else the case's initial state.
+fn restarted(
+    setup: Setup,
+    fields: Option<InitialFields>,
+    coarse_start: Option<CoarseStart>,
+) -> Result<Solution> {
+    let mut solution = Solution::new(setup, fields, None)?;
+    solution.coarse_start = coarse_start;
+    Ok(solution)
 }
 
 /// The coarse fields on this rank's part of the fine mesh, and the mapping's warnings.
-fn map_fields(coarse: &Solution, fine: &Solution) -> Result<(InitialFields, Vec<String>)> {
-    let (mesh, settings) = (&coarse.flow.grid.mesh, &fine.case.settings);
+fn map_fields(coarse: Solution, fine: &Setup) -> Result<(InitialFields, Vec<String>)> {
+    let (mesh, ranks, settings) = (&coarse.flow.grid.mesh, coarse.ranks(), &fine.case.settings);
     let fields = gather_fields(InitialFields::of(&coarse.flow), mesh);
-    let profiles =
-        mesh.is_dual().then(|| io::gather(mesh.ranks(), &mesh.layout().cells, coarse.flow.profiles()));
-    let mapped = fine.ranks().on_root(|| {
-        let meshes = coarse.whole_mesh.as_ref().zip(fine.whole_mesh.as_ref());
-        let ((from, onto), fields) = meshes.zip(fields).expect("the root rank has them");
+    let profiles = mesh.is_dual().then(|| ranks.gather(&mesh.layout().cells, coarse.flow.profiles()));
+    let coarse = coarse.into_setup();
+    let meshes = profiles.is_none().then(|| coarse.mesh.joined().zip(fine.mesh.joined())).flatten();
+    let mapped = ranks.on_root(|| {
+        let fields = fields.expect("the root rank has them");
         let Some(((from, onto), profiles)) = coarse.drawn.as_ref().zip(fine.drawn.as_ref()).zip(profiles)
         else {
-            return transfer::map(settings, from, fields, onto).map_err(Error::Other);
+            let (from, onto) = meshes.expect("the root rank has them");
+            return transfer::map(settings, &from, fields, &onto).map_err(Error::Other);
         };
         let fields = transfer::onto_drawn(settings, from, &fields, &profiles);
         let (fields, warnings) =
@@ -239,5 +247,5 @@ fn map_fields(coarse: &Solution, fine: &Solution) -> Result<(InitialFields, Vec<
         Ok((transfer::onto_dual(settings, onto, &fields), warnings))
     })?;
     let (fields, warnings) = mapped.unzip();
-    Ok((scatter_fields(fields, &fine.flow.grid.mesh).expect("mapped above"), warnings.unwrap_or_default()))
+    Ok((scatter_fields(fields, &fine.mesh).expect("mapped above"), warnings.unwrap_or_default()))
 }

@@ -1,44 +1,56 @@
 //! The end of a run: its last warnings, its means, its findings and `summary.json`.
 
-use super::gather::gather_flow;
 use super::level_control::LevelControl;
 use super::observer::Observer;
+use super::setup::Setup;
 use super::solution::Solution;
 use crate::case::Boundary;
 use crate::io::Folder;
 use crate::io::names::SUMMARY;
-use crate::monitors::{Averages, FlowSample, Monitors};
+use crate::monitors::{Averages, FinalFlow, FinalValues, FlowSample};
 use crate::summary::{Status, Summary};
 use nappe_base::error::Result;
 use nappe_base::stopwatch::Stage;
+use nappe_solver::surface::Surface;
 
 /// An atmosphere that takes more than this share of the outflow gets a warning.
 const MAX_SPILL: f64 = 0.01;
 
-/// Without a `folder`, the summary lacks the findings, which are made as their files are written.
+/// Without a `folder`, the summary lacks the findings, which are made as their files are written. With several ranks, they
+/// take the solution's memory.
 pub fn conclude(
-    solution: &mut Solution,
+    slot: &mut Option<Solution>,
     status: Status,
     folder: Option<&Folder>,
     observer: &mut dyn Observer,
 ) -> Result<Summary> {
-    let averages = solution.averages.take().filter(Averages::have_begun);
+    let solution = slot.as_mut().expect("only a running solution ends");
+    solution.flow.grid.workspace.free();
+    let (ranks, averages) = (solution.ranks(), solution.averages.take().filter(Averages::have_begun));
     if status != Status::Diverged {
         solution.monitors.read_forces(&solution.flow);
         add_last_warnings(solution, status, observer);
     }
     let mut summary = summarise(solution, status, averages.as_ref());
+    let mut stopwatch = std::mem::take(&mut solution.flow.stopwatch);
     if let Some(folder) = folder.filter(|_| status != Status::Diverged) {
-        let Solution { flow, monitors, window_mean, .. } = solution;
-        let sample = (averages.map(|averages| averages.conclude(flow, monitors)))
+        let Solution { case, flow, monitors, window_mean, .. } = solution;
+        let mut sample = (averages.map(|averages| averages.conclude(flow, monitors)))
             .or_else(|| std::mem::take(window_mean).mean().filter(|_| status == Status::Steady))
             .unwrap_or_else(|| FlowSample::of(flow, monitors));
-        add_findings(solution, sample, folder, &mut summary)?;
+        sample.complete(flow, monitors);
+        if ranks.is_parallel() {
+            add_gathered_findings(slot.take().expect("it is there"), sample, folder, &mut summary)?;
+        } else {
+            let (grid, values) = (&flow.grid, FinalValues::of(flow, &monitors.sections));
+            let flow = FinalFlow { mesh: &grid.mesh, surface: flow.surface(), faces: &grid.faces, values };
+            sample.report(folder, (case, &flow), (&monitors.lines, &monitors.sections), &mut summary)?;
+        }
     }
-    solution.flow.stopwatch.lap(Stage::Output);
-    summary.book_time(&solution.flow.stopwatch);
+    stopwatch.lap(Stage::Output);
+    summary.book_time(&stopwatch);
     if let Some(folder) = folder {
-        solution.ranks().on_root(|| folder.write(SUMMARY, summary.to_json()))?;
+        ranks.on_root(|| folder.write(SUMMARY, summary.to_json()))?;
     }
     Ok(summary)
 }
@@ -108,22 +120,37 @@ fn summarise(solution: &mut Solution, status: Status, averages: Option<&Averages
     summary
 }
 
-/// The findings search the whole mesh, so with several ranks the flow is gathered on the root rank.
-fn add_findings(
-    solution: &mut Solution,
+/// The findings search the whole mesh. So each rank frees its flow, and the root rank gathers what they read of it.
+fn add_gathered_findings(
+    solution: Solution,
     sample: FlowSample,
     folder: &Folder,
     summary: &mut Summary,
 ) -> Result<()> {
-    let Solution { case, flow, monitors, .. } = solution;
-    let mesh = flow.rest_mesh().clone();
-    if !mesh.ranks().is_parallel() {
-        return sample.report(folder, (case, flow), monitors, summary);
-    }
-    let sample = sample.joined(flow, monitors);
-    let whole = gather_flow(flow, &case.settings, mesh.joined())?.zip(sample);
-    mesh.ranks().agree(whole.map_or(Ok(()), |(flow, sample)| {
-        let monitors = Monitors::new(case, &flow, &flow.rest_mesh().clone().into())?;
-        sample.report(folder, (case, &flow), &monitors, summary)
-    }))
+    let Solution { flow, monitors, .. } = &solution;
+    let (part, surface, has_moved) = (flow.grid.mesh.clone(), flow.surface(), flow.motion().is_some());
+    let (sample, values, layout) =
+        (sample.joined(flow, monitors), FinalValues::of(flow, &monitors.sections), part.layout().clone());
+    let (fraction, water_flux) = (surface.fraction.cells().to_vec(), surface.water_flux.to_vec());
+    let dispersed =
+        (0..part.cells()).filter(|_| monitors.is_mixture).map(|cell| surface.is_dispersed(cell)).collect();
+    let Setup { case, locations, .. } = solution.into_setup();
+
+    let (ranks, mesh) = (layout.ranks, part.joined());
+    drop(part);
+    let (fraction, dispersed) =
+        (ranks.gather(&layout.cells, fraction), ranks.gather(&layout.cells, dispersed));
+    let mut surface = mesh.as_ref().map(|mesh| Surface::under_gravity(mesh, values.up, fraction, dispersed));
+    let water_flux = ranks.gather(&layout.faces, water_flux);
+    surface.iter_mut().for_each(|surface| surface.water_flux.copy_from_slice(&water_flux));
+    drop(water_flux);
+    let values = values.gathered(&layout);
+    let report = || {
+        let whole = mesh.zip(surface).zip(sample.zip(locations.all_sites));
+        let ((mesh, surface), (sample, mut sites)) = whole.expect("the root rank has them");
+        sites.sections.iter_mut().filter(|_| has_moved).for_each(|section| section.follow(&mesh));
+        let flow = FinalFlow { mesh: &mesh, surface: &surface, faces: &[], values };
+        sample.report(folder, (&case, &flow), (&sites.lines, &sites.sections), summary)
+    };
+    ranks.on_root(report).map(drop)
 }

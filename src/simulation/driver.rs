@@ -125,19 +125,22 @@ impl Driver {
         if let Some(folder) = &self.folder {
             solution.warn(observer, folder.held.settle());
         }
-        let summary = conclude(solution, status, self.folder.as_ref(), observer)?;
+        let handover = solution.needs_time_steps().then(|| Start::Handover {
+            fields: InitialFields::of(&solution.flow),
+            cells: solution.case.cells,
+            iterations: solution.steps,
+        });
+        let dimension = solution.flow.grid.mesh.dimension;
+        let summary = conclude(&mut self.solution, status, self.folder.as_ref(), observer)?;
         self.folder
             .iter()
             .flat_map(|folder| folder.held.settle())
             .for_each(|warning| observer.warn(&warning));
-        if solution.needs_time_steps() {
-            let (fields, cells, iterations) =
-                (InitialFields::of(&solution.flow), solution.case.cells, solution.steps);
+        if let Some(handover) = handover {
             // Two flows on a large mesh might not fit in memory.
             self.solution = None;
-            return self.begin(Start::Handover { fields, cells, iterations }, observer);
+            return self.begin(handover, observer);
         }
-        let dimension = solution.flow.grid.mesh.dimension;
         self.solution.take_if(|_| !self.request.retains_solution);
         let report = self.folder.take().filter(|_| self.request.ranks.is_root()).map(|folder| {
             report::write(folder.path()).map_err(|error| {

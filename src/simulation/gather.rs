@@ -1,26 +1,8 @@
-//! Gathers a flow or its fields on the root rank, and scatters fields from it.
+//! Gathers a flow's fields on the root rank, and scatters them from it.
 
-use nappe_base::checkpoint::{self, Records};
-use nappe_base::error::{Error, Result};
 use nappe_base::ranks::{Distribution, Way};
 use nappe_mesh::Mesh;
-use nappe_solver::flow::{Flow, InitialFields, TurbulenceFields};
-use nappe_solver::settings::Settings;
-use std::sync::Arc;
-
-/// A copy of the flow on the `whole` mesh, which only the root rank has.
-pub fn gather_flow(flow: &mut Flow, settings: &Settings, whole: Option<Arc<Mesh>>) -> Result<Option<Flow>> {
-    let (mesh, mut bytes) = (flow.grid.mesh.clone(), Vec::new());
-    checkpoint::write(&mut bytes, mesh.layout(), |archive| {
-        archive.part("flow", |archive| flow.checkpoint(archive))
-    })
-    .expect("memory takes any write");
-    mesh.ranks().on_root(|| {
-        let whole = whole.expect("the root rank has the mesh");
-        let restored = Records::parse(bytes).and_then(|records| Flow::restored(settings, whole, &records));
-        restored.map_err(|fault| Error::Other(format!("the flow gathered from the ranks {fault}")))
-    })
-}
+use nappe_solver::flow::{InitialFields, TurbulenceFields};
 
 /// The fields of the whole mesh, on the root rank.
 pub fn gather_fields(fields: InitialFields, mesh: &Mesh) -> Option<InitialFields> {

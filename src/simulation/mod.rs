@@ -19,6 +19,7 @@ mod observer;
 mod pace;
 mod request;
 mod resume;
+mod setup;
 mod solution;
 mod start;
 mod steady_state;
@@ -32,4 +33,5 @@ pub use pace::Pace;
 pub use request::{CHECKPOINT_SECONDS, OutputOptions, Request};
 #[cfg(feature = "fuzz")]
 pub use resume::Resumption;
+pub use setup::Setup;
 pub use solution::Solution;

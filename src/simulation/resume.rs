@@ -1,14 +1,14 @@
 //! Restores a solution from a checkpoint, if that belongs to this mesh and this case.
 
 use super::checkpoints::Identity;
+use super::setup::Setup;
 use super::solution::Solution;
 use super::stopping::TimeScales;
 use crate::case::{Case, Change, End};
 use crate::io::SavedCheckpoint;
 use crate::summary::Status;
 use nappe_base::error::{Error, Result};
-use nappe_base::stopwatch::Stopwatch;
-use nappe_mesh::{Domain, Mesh};
+use nappe_mesh::Mesh;
 use nappe_solver::flow::InitialFields;
 
 const FRESH_START: &str = "start a new run from this one's last frame with `initial.from`";
@@ -126,19 +126,13 @@ impl Resumption {
         Ok(changes.map(|change| format!("on resuming at t = {time} s, {change}")).collect())
     }
 
-    /// The solution as it was saved. `domain` is the mesh that it is on, and `warnings` are those of the present case.
-    pub fn restore(
-        self,
-        case: Case,
-        domain: Domain,
-        stopwatch: Stopwatch,
-        warnings: Vec<String>,
-    ) -> Result<Solution> {
+    /// The solution as it was saved. `setup` has the mesh that it is on, and the warnings of the present case.
+    pub fn restore(self, mut setup: Setup) -> Result<Solution> {
         let (records, explain) = (&self.saved.records, |fault| self.saved.explain(fault));
-        let mesh = domain.mesh.clone();
+        let (mesh, warnings) = (setup.mesh.clone(), std::mem::take(&mut setup.warnings));
         let fields = InitialFields::saved(records, &mesh).map_err(explain)?;
         let scales = TimeScales::saved(records).map_err(explain)?;
-        let mut solution = Solution::with_scales(case, domain, Some(fields), Some(scales), stopwatch)?;
+        let mut solution = Solution::new(setup, Some(fields), Some(scales))?;
         if records.has_part("flow.local_steps.") {
             solution.begin_local_steps();
         }

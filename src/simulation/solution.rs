@@ -4,19 +4,18 @@ use super::divergence::{self, DivergenceCheck, Stability};
 use super::drawn_fields;
 use super::level_control::LevelControl;
 use super::observer::{Observer, Progress};
+use super::setup::{Locations, Setup};
 use super::stopping::{StopCriterion, TimeScales};
 use super::time_step::{StepLimit, TimeStepControl};
 use crate::case::{Case, End, Relaxation};
-use crate::hydraulics::control::lowest_crest;
 use crate::io::HistoryPosition;
 use crate::monitors::{Averages, Budget, Monitors, WindowMean};
 use crate::summary::{CoarseStart, Status};
 use nappe_base::checkpoint::{Archive, records};
 use nappe_base::error::{Error, Result};
 use nappe_base::ranks::Ranks;
-use nappe_base::stopwatch::{Stage, Stopwatch};
-use nappe_mesh::DrawnMesh;
-use nappe_mesh::{Domain, Mesh};
+use nappe_base::stopwatch::Stage;
+use nappe_mesh::{DrawnMesh, Mesh};
 use nappe_solver::flow::{FieldError, Flow, InitialFields};
 use std::sync::Arc;
 
@@ -29,8 +28,7 @@ pub struct Solution {
     pub monitors: Monitors,
     pub warnings: Vec<String>,
     pub(super) steps: usize,
-    /// The root rank has it until the coarse start is over.
-    pub(super) whole_mesh: Option<Arc<Mesh>>,
+    pub(super) locations: Locations,
     /// The root rank has it, if the flow is on its dual.
     pub(super) drawn: Option<Arc<DrawnMesh>>,
     pub(super) coarse_start: Option<CoarseStart>,
@@ -54,44 +52,30 @@ pub struct Solution {
 }
 
 impl Solution {
-    /// `fields` replace the case's initial state. `stopwatch` and `warnings` are those of the run so far.
-    pub fn new(
-        case: Case,
-        domain: Domain,
-        fields: Option<InitialFields>,
-        stopwatch: Stopwatch,
-        warnings: Vec<String>,
-    ) -> Result<Self> {
-        Ok(Self { warnings, ..Self::with_scales(case, domain, fields, None, stopwatch)? })
-    }
-
-    /// A resumed run gives the `scales` of its first state.
-    pub(super) fn with_scales(
-        case: Case,
-        domain: Domain,
-        fields: Option<InitialFields>,
-        scales: Option<TimeScales>,
-        stopwatch: Stopwatch,
-    ) -> Result<Self> {
-        let mut flow = Flow::new(&case.settings, domain.mesh.clone(), fields)
-            .map_err(|fault| Error::input(&case.path, fault))?;
-        let monitors = Monitors::new(&case, &flow, &domain)?;
+    /// `fields` replace the case's initial state. A resumed run gives the `scales` of its first state.
+    pub fn new(setup: Setup, fields: Option<InitialFields>, scales: Option<TimeScales>) -> Result<Self> {
+        let Setup { case, mesh, drawn, locations, stopwatch, warnings } = setup;
+        let mut flow =
+            Flow::new(&case.settings, mesh, fields).map_err(|fault| Error::input(&case.path, fault))?;
+        let monitors = Monitors::new(&case, &flow, locations.sites.clone());
         let scales = scales.unwrap_or_else(|| TimeScales::of(&case, &flow, &monitors));
         let criterion = StopCriterion::new(&case, &flow, &monitors, scales);
         flow.stopwatch = stopwatch;
         flow.stopwatch.lap(Stage::Setup);
         let time_step = TimeStepControl::new(&case, &flow, scales.response);
-        let averages = |from| Averages::new(from, &case.output.average_along, (&flow, &domain), &monitors);
-        let averages = case.output.average_from.map(averages).transpose()?;
+        let averages = case
+            .output
+            .average_from
+            .map(|from| Averages::new(from, locations.rows.clone(), &flow, &monitors));
         Ok(Self {
             level_control: LevelControl::new(&case, &monitors),
             case,
             flow,
             monitors,
-            warnings: Vec::new(),
+            warnings,
             steps: 0,
-            whole_mesh: domain.whole,
-            drawn: domain.drawn,
+            locations,
+            drawn,
             coarse_start: None,
             local_steps: None,
             scales,
@@ -105,6 +89,19 @@ impl Solution {
             frames: Vec::new(),
             history: HistoryPosition::default(),
         })
+    }
+
+    /// Frees the flow.
+    pub(super) fn into_setup(mut self) -> Setup {
+        let (mesh, stopwatch) = (self.flow.rest_mesh().clone(), std::mem::take(&mut self.flow.stopwatch));
+        Setup {
+            case: self.case,
+            mesh,
+            drawn: self.drawn,
+            locations: self.locations,
+            stopwatch,
+            warnings: self.warnings,
+        }
     }
 
     pub(super) fn ranks(&self) -> Ranks {
@@ -237,10 +234,8 @@ impl Solution {
         if let End::Steady { max_time: None, .. } = self.case.time.end {
             self.criterion.max_time *= LOCAL_LIMIT_SHARE;
         }
-        let crest =
-            self.ranks().broadcast(self.whole_mesh.as_ref().map(|mesh| lowest_crest(&self.case, mesh)));
         if let Some(test) = self.criterion.steady_state_mut() {
-            (test.is_local, test.crest) = (true, crest);
+            (test.is_local, test.crest) = (true, self.locations.crest);
         }
     }
 

@@ -6,6 +6,7 @@ use super::gather::scatter_fields;
 use super::observer::Observer;
 use super::request::{OutputOptions, Request};
 use super::resume::Resumption;
+use super::setup::Setup;
 use super::solution::Solution;
 use super::writer::Writer;
 use crate::case::Case;
@@ -89,7 +90,6 @@ pub fn begin(
         let (steps, time) = (solution.steps, solution.flow.time);
         observer.announce(&format!("resuming after step {steps}, at t = {time:.6}"));
     }
-    solution.whole_mesh = None;
     let writer = match checkpoints {
         Some(checkpoints) => Some(Writer::open(checkpoints, &mut solution, observer)?),
         None => {
@@ -158,12 +158,12 @@ fn set_up(
         Start::Resume(mut resumption) => {
             resumption.check(&case, &domain.mesh)?.into_iter().for_each(warn);
             if resumption.coarsening() <= 1 {
-                return Ok((resumption.restore(case, domain, stopwatch, warnings)?, None));
+                return Ok((resumption.restore(Setup::new(case, domain, stopwatch, warnings)?)?, None));
             }
             (None, Some(resumption))
         }
     };
-    Ok((Solution::new(case, domain, fields, stopwatch, warnings)?, coarse_resumption))
+    Ok((Solution::new(Setup::new(case, domain, stopwatch, warnings)?, fields, None)?, coarse_resumption))
 }
 
 /// Opens and locks the folder, unless it is open.

@@ -127,6 +127,7 @@ impl Writer {
     }
 
     fn write_frame(&mut self, solution: &mut Solution) -> Result<()> {
+        solution.flow.grid.workspace.free();
         let mut snapshot = Snapshot::of(&solution.flow, &solution.monitors, solution.drawn_now());
         let Solution { flow, monitors, averages, .. } = solution;
         if let Some(averages) = averages {

@@ -1,5 +1,6 @@
 //! Rows of varying length in one allocation.
 
+use crate::parallel::Rows;
 use serde::{Deserialize, Serialize};
 use std::ops::{Index, Range};
 
@@ -54,9 +55,22 @@ impl<T> Table<T> {
         &self.items
     }
 
+    pub fn items_mut(&mut self) -> &mut [T] {
+        &mut self.items
+    }
+
     /// [`Self::starts`] and [`Self::items`].
     pub fn into_parts(self) -> (Vec<u32>, Vec<T>) {
         (self.starts, self.items)
+    }
+
+    pub fn map<U>(&self, item: impl Fn(&T) -> U) -> Table<U> {
+        Table { starts: self.starts.clone(), items: self.items.iter().map(item).collect() }
+    }
+
+    /// For a threaded loop to write.
+    pub fn rows_mut(&mut self) -> Rows<'_, T> {
+        Rows::new(&self.starts, &mut self.items)
     }
 
     pub fn rows(&self) -> impl ExactSizeIterator<Item = &[T]> {

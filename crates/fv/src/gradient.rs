@@ -7,7 +7,9 @@
 use crate::face::Face;
 use crate::quantity::Quantity;
 use crate::schemes::GradientScheme;
-use glam::{DMat3, DVec3, Vec3};
+use crate::vector::Vector;
+use bytemuck::{Pod, Zeroable};
+use glam::{DMat3, DVec3, Vec3, Vec4};
 use nappe_base::parallel::{self, Rows};
 use nappe_mesh::{Link, Mesh};
 use serde::{Deserialize, Serialize};
@@ -33,6 +35,32 @@ impl<T: Quantity> LimitedGradient<T> {
     #[inline(always)]
     pub fn limit(&self, offset: T) -> T {
         offset.fast_min(self.bound).fast_max(T::default() - self.bound)
+    }
+}
+
+/// A number's [`LimitedGradient`] in half the space. A checkpoint stores both alike.
+#[derive(Clone, Copy, Default, Pod, Zeroable, Serialize, Deserialize)]
+#[repr(transparent)]
+pub struct PackedGradient(Vec4);
+
+impl PackedGradient {
+    #[inline(always)]
+    pub fn gradient(self) -> Vector {
+        Vector::from_vec4(self.0)
+    }
+}
+
+impl From<LimitedGradient<f32>> for PackedGradient {
+    #[inline(always)]
+    fn from(LimitedGradient { gradient, bound }: LimitedGradient<f32>) -> Self {
+        Self(gradient.extend(bound))
+    }
+}
+
+impl From<PackedGradient> for LimitedGradient<f32> {
+    #[inline(always)]
+    fn from(packed: PackedGradient) -> Self {
+        Self { gradient: packed.gradient(), bound: packed.0.w }
     }
 }
 

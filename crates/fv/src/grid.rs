@@ -4,16 +4,17 @@ use crate::cell_field::CellField;
 use crate::cuts::Cuts;
 use crate::face::Face;
 use crate::gradient::{self, LimitedGradient};
-use crate::linalg::Pattern;
+use crate::linalg::{Matrix, Pattern};
 use crate::node_gradient::NodeGradient;
 use crate::quantity::Quantity;
 use crate::schemes::{GradientScheme, TimeScheme};
 use crate::vector::{AsVector, Vector};
+use crate::workspace::Workspace;
 use glam::{DVec3, Vec3};
 use nappe_base::parallel;
 use nappe_base::profile::Kernel;
 use nappe_mesh::{Link, Mesh, Shape};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard};
 
 pub struct Grid {
     pub mesh: Arc<Mesh>,
@@ -26,6 +27,8 @@ pub struct Grid {
     /// One a link: a cell's gradient is Σ weight (φ_other − φ_cell).
     pub gradient_weights: Vec<Vec3>,
     pub cuts: Cuts,
+    pub workspace: Workspace,
+    matrix: Mutex<Matrix>,
     pub(crate) scheme: GradientScheme,
     node_gradient: Option<NodeGradient>,
 }
@@ -77,10 +80,13 @@ impl Grid {
             Self::measure_faces(&mesh, &mut faces, &mut skews);
         }
         let columns = |cell: usize| mesh.links[cell].iter().map(|link| link.other());
+        let pattern = Pattern::across(mesh.ranks(), mesh.owned_cells(), mesh.halo_cells(), columns);
         let mut grid = Self {
             skews,
             volumes: Vec::new(),
-            pattern: Pattern::across(mesh.ranks(), mesh.owned_cells(), mesh.halo_cells(), columns),
+            workspace: Workspace::default(),
+            matrix: Mutex::new(Matrix::zeros(&pattern)),
+            pattern,
             gradient_weights: Vec::new(),
             cuts: Cuts::default(),
             scheme,
@@ -92,8 +98,13 @@ impl Grid {
         grid
     }
 
+    /// The one matrix in its pattern, which the equations take turns with.
+    pub fn matrix(&self) -> MutexGuard<'_, Matrix> {
+        self.matrix.try_lock().expect("one equation is solved at a time")
+    }
+
     /// With its skew.
-    pub(crate) fn measure_face(mesh: &Mesh, face: usize) -> (Face, Vector) {
+    pub fn measure_face(mesh: &Mesh, face: usize) -> (Face, Vector) {
         let area = mesh.face_area(face);
         let (span, weight, skew) = crossing(mesh, face, area);
         (Face::new(area, span, weight), skew.as_vector())
@@ -184,24 +195,37 @@ impl Grid {
         gradients: &mut CellField<LimitedGradient<T>>,
         old_share: f32,
     ) {
+        if !gradients.is_empty() {
+            self.write_gradients(voids, values, density, &mut gradients.write(), old_share);
+        }
+    }
+
+    /// The same for the owned cells of any array.
+    pub fn write_gradients<T: Quantity, G>(
+        &self,
+        voids: &[bool],
+        values: &[T],
+        density: impl Fn(usize) -> f32 + Sync,
+        gradients: &mut [G],
+        old_share: f32,
+    ) where
+        G: Copy + Send + From<LimitedGradient<T>> + Into<LimitedGradient<T>>,
+    {
         let at_nodes =
             self.node_gradient.as_ref().map(|nodes| (nodes, nodes.average(&self.mesh, values, &density)));
-        if gradients.is_empty() {
-            return;
-        }
         let _timer = Kernel::Gradients.start(
             size_of_val(self.mesh.links.items())
                 + size_of_val(&self.gradient_weights[..])
                 + size_of_val(values)
-                + size_of_val(&gradients[..]),
+                + size_of_val(gradients),
         );
         parallel::each_vectorised(
             self.mesh.owned_cells(),
-            &mut gradients.write()[..],
+            gradients,
             #[inline(always)]
             |cell, limited| {
                 if voids.get(cell) == Some(&true) {
-                    return *limited = LimitedGradient::default();
+                    return *limited = LimitedGradient::default().into();
                 }
                 let (own, lightness) = (values[cell], 2.0 / density(cell));
                 let (mut gradient, mut above, mut below) = (T::ZERO_GRADIENT, T::default(), T::default());
@@ -222,14 +246,15 @@ impl Grid {
                 if let Some((nodes, at_nodes)) = &at_nodes {
                     gradient = nodes.gradient(&self.mesh, at_nodes, cell, own).unwrap_or(gradient);
                 }
-                *limited = if old_share == 0.0 {
+                *limited = G::from(if old_share == 0.0 {
                     LimitedGradient { gradient, bound }
                 } else {
+                    let old: LimitedGradient<T> = (*limited).into();
                     LimitedGradient {
-                        gradient: gradient * (1.0 - old_share) + limited.gradient * old_share,
-                        bound: bound * (1.0 - old_share) + limited.bound * old_share,
+                        gradient: gradient * (1.0 - old_share) + old.gradient * old_share,
+                        bound: bound * (1.0 - old_share) + old.bound * old_share,
                     }
-                };
+                });
             },
         );
     }

@@ -31,6 +31,7 @@ mod time_step;
 mod transport;
 mod vector;
 pub mod wall_distance;
+mod workspace;
 
 pub use band::Band;
 pub use bounding::apply_bounded_flux;
@@ -40,8 +41,9 @@ pub use downwind_sweep::{CarriedFlux, DownwindSweep, Solved, SweptFlow};
 pub use face::Face;
 pub use face_field::{BoundaryField, FaceField};
 pub use flux_correction::{ClosedRegion, FluxCorrection};
-pub use gradient::{LimitedGradient, moment};
+pub use gradient::{LimitedGradient, PackedGradient, moment};
 pub use grid::Grid;
+pub use nappe_base::ranks::Items;
 pub use patch::{MappedCells, patch_rim};
 pub use quantity::{Quantity, Transported};
 pub use reduction::{
@@ -51,3 +53,4 @@ pub use schemes::{ConvectionScheme, GradientScheme, TimeScheme};
 pub use time_step::TimeStep;
 pub use transport::{CellProperties, ConvectingFlow, FaceProperties, Source, TransportEquation};
 pub use vector::{AsVector, Tensor, Vector};
+pub use workspace::{WorkArray, Workspace};

@@ -2,6 +2,8 @@
 
 use crate::linalg::Value;
 use crate::vector::{Tensor, Vector};
+use bytemuck::Pod;
+use glam::Vec4;
 use nappe_base::ranks::Message;
 use std::ops::{Add, Mul};
 
@@ -74,7 +76,12 @@ impl Quantity for Vector {
 }
 
 /// What the transport equation needs of a quantity. A number must be positive.
-pub trait Transported: Quantity {
+pub trait Transported: Quantity + Pod {
+    /// A value and a number, with no padding.
+    type Extended: Pod + Send + Sync;
+
+    fn extend(self, number: f32) -> Self::Extended;
+    fn split(extended: Self::Extended) -> (Self, f32);
     /// The change over `span`.
     fn along(gradient: Self::Gradient, span: Vector) -> Self;
     fn interpolate(near: Self::Gradient, far: Self::Gradient, weight: f32) -> Self::Gradient;
@@ -84,6 +91,18 @@ pub trait Transported: Quantity {
 }
 
 impl Transported for f32 {
+    type Extended = [f32; 2];
+
+    #[inline(always)]
+    fn extend(self, number: f32) -> [f32; 2] {
+        [self, number]
+    }
+
+    #[inline(always)]
+    fn split(extended: [f32; 2]) -> (f32, f32) {
+        extended.into()
+    }
+
     #[inline(always)]
     fn along(gradient: Vector, span: Vector) -> f32 {
         gradient.dot(span)
@@ -107,6 +126,18 @@ impl Transported for f32 {
 }
 
 impl Transported for Vector {
+    type Extended = Vec4;
+
+    #[inline(always)]
+    fn extend(self, number: f32) -> Vec4 {
+        Vector::extend(self, number)
+    }
+
+    #[inline(always)]
+    fn split(extended: Vec4) -> (Vector, f32) {
+        (Vector::from_vec4(extended), extended.w)
+    }
+
     #[inline(always)]
     fn along(gradient: Tensor, span: Vector) -> Vector {
         gradient * span

@@ -15,9 +15,12 @@ use crate::log_layer::{LogLayer, hyperbola, hyperbola_slope};
 use crate::quantity::{Quantity, Transported};
 use crate::schemes::{ConvectionScheme, TimeScheme};
 use crate::vector::Vector;
+use crate::workspace::WorkArray;
 use nappe_base::parallel;
 use nappe_base::profile::Kernel;
 use serde::{Deserialize, Serialize};
+use std::marker::PhantomData;
+use std::sync::MutexGuard;
 
 /// The fluid in a cell.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -82,16 +85,18 @@ pub enum Source<T = f32> {
 pub struct TransportEquation<T = f32> {
     scheme: ConvectionScheme,
     strictness: f64,
-    /// For each face: the diffusion coefficient, and the flux that is left out of the matrix.
-    face_terms: Vec<(f32, T)>,
-    matrix: Matrix,
-    rhs: Vec<T>,
-    spare: Vec<T>,
-    /// What each row's residual is judged against.
-    sizes: Vec<f32>,
+    quantity: PhantomData<T>,
     /// Whether the deferred corrections may take no more from a cell than the implicit terms do, as in every time step.
     /// Beside a steep front they can otherwise all but empty it of ε, and the eddy viscosity soars.
     pub limits_deferred_sink: bool,
+}
+
+/// One step's equations.
+struct System<'a, T> {
+    matrix: MutexGuard<'a, Matrix>,
+    rhs: WorkArray<T>,
+    /// What each row's residual is judged against.
+    sizes: WorkArray<f32>,
 }
 
 impl TransportEquation {
@@ -99,26 +104,26 @@ impl TransportEquation {
     /// `log_layer` is given if φ falls as one over the distance from a wall.
     /// Returns the scaled residual of a relaxed equation.
     pub fn advance(
-        &mut self,
+        &self,
         convecting: ConvectingFlow,
         values: &mut CellField<f32>,
-        gradients: &[LimitedGradient<f32>],
+        gradients: &[impl Copy + Sync + Into<LimitedGradient<f32>>],
         diffusivity: impl Fn(usize) -> f32 + Sync,
         source: impl Fn(usize) -> Source + Sync,
         log_layer: Option<&LogLayer>,
     ) -> f64 {
-        self.assemble(convecting, values, gradients, (diffusivity, log_layer), source);
+        let system = self.assemble(convecting, values, gradients, (diffusivity, log_layer), source);
         let residual = match convecting.time_scheme {
             TimeScheme::Transient(_) => 0.0,
             TimeScheme::Steady(_) => linalg::scaled_residual(
                 &convecting.grid.pattern,
-                &self.matrix,
-                &self.rhs,
+                &system.matrix,
+                &system.rhs,
                 values,
-                &self.sizes,
+                &system.sizes,
             ),
         };
-        self.relax(convecting, values);
+        self.relax(convecting, &system, values);
         residual
     }
 }
@@ -126,34 +131,22 @@ impl TransportEquation {
 impl TransportEquation<Vector> {
     /// The same for three quantities of either sign, which share one matrix.
     pub fn advance(
-        &mut self,
+        &self,
         convecting: ConvectingFlow,
         values: &mut CellField<Vector>,
         gradients: &[LimitedGradient<Vector>],
         diffusivity: impl Fn(usize) -> f32 + Sync,
         source: impl Fn(usize) -> Source<Vector> + Sync,
     ) {
-        self.assemble(convecting, values, gradients, (diffusivity, None), source);
-        self.relax(convecting, values);
+        let system = self.assemble(convecting, values, gradients, (diffusivity, None), source);
+        self.relax(convecting, &system, values);
     }
 }
 
 impl<T: Transported> TransportEquation<T> {
     /// `strictness` multiplies the tolerance of a time step's solve.
-    pub fn new(grid: &Grid, scheme: ConvectionScheme, strictness: f64) -> Self {
-        let zeros = || vec![T::default(); grid.mesh.cells()];
-        let face_terms = vec![(0.0, T::default()); grid.mesh.faces()];
-        let sizes = vec![0.0; grid.mesh.cells()];
-        Self {
-            scheme,
-            strictness,
-            face_terms,
-            matrix: Matrix::zeros(&grid.pattern),
-            rhs: zeros(),
-            spare: zeros(),
-            sizes,
-            limits_deferred_sink: false,
-        }
+    pub fn new(scheme: ConvectionScheme, strictness: f64) -> Self {
+        Self { scheme, strictness, quantity: PhantomData, limits_deferred_sink: false }
     }
 
     /// Storage for φ's gradients, which is empty if the equation needs none.
@@ -165,18 +158,18 @@ impl<T: Transported> TransportEquation<T> {
         }
     }
 
-    fn needs_gradients(&self, grid: &Grid) -> bool {
+    pub fn needs_gradients(&self, grid: &Grid) -> bool {
         grid.needs_corrections() || self.scheme.is_higher_order()
     }
 
-    fn assemble(
-        &mut self,
-        convecting: ConvectingFlow,
+    fn assemble<'a>(
+        &self,
+        convecting: ConvectingFlow<'a>,
         old: &[T],
-        gradients: &[LimitedGradient<T>],
+        gradients: &[impl Copy + Sync + Into<LimitedGradient<T>>],
         (diffusivity, log_layer): (impl Fn(usize) -> f32 + Sync, Option<&LogLayer>),
         source: impl Fn(usize) -> Source<T> + Sync,
-    ) {
+    ) -> System<'a, T> {
         let ConvectingFlow {
             grid,
             properties,
@@ -193,16 +186,19 @@ impl<T: Transported> TransportEquation<T> {
         let limits_deferred_sink =
             self.limits_deferred_sink || matches!(time_scheme, TimeScheme::Transient(_));
 
+        // For each face: the flux that is left out of the matrix, and the diffusion coefficient.
+        let mut face_terms = grid.workspace.array::<T::Extended>(mesh.faces());
+        face_terms[mesh.interior_faces..].fill(T::default().extend(0.0));
         let timer = Kernel::Fluxes.start(
             grid.face_bytes()
                 + size_of_val(faces)
-                + size_of_val(&self.face_terms[..])
+                + size_of_val(&face_terms[..])
                 + size_of_val(old)
                 + size_of_val(gradients),
         );
         parallel::each_block_vectorised(
             mesh.interior_faces,
-            &mut self.face_terms[..],
+            &mut face_terms[..],
             #[inline(always)]
             |range, terms| {
                 let count = terms.len();
@@ -213,7 +209,7 @@ impl<T: Transported> TransportEquation<T> {
                     let ([owner, neighbour], face, flow) =
                         (sides[index].map(|cell| cell as usize), &metrics[index], flows[index]);
                     if is_void(owner) || is_void(neighbour) {
-                        terms[index] = (0.0, T::default());
+                        terms[index] = T::default().extend(0.0);
                         continue;
                     }
                     let eddy =
@@ -230,17 +226,18 @@ impl<T: Transported> TransportEquation<T> {
                     let viscosity = (flow.viscosity + flow.density * eddy) * slope;
                     let viscosity =
                         viscosity * diffusion_share(scheme, flow.mass_flux, viscosity * face.conductance());
-                    terms[index] = (viscosity * face.conductance(), T::default());
+                    let (diffusion, mut deferred) = (viscosity * face.conductance(), T::default());
                     // Only within the water is a face value beyond upwind sure to be bounded.
                     let in_water = flow.density > 0.99 * full_order_density;
                     if !corrected || (!in_water && (grid.skews.is_empty() || flow.density < max_air_density))
                     {
+                        terms[index] = deferred.extend(diffusion);
                         continue;
                     }
-                    let (upwind, reach) = if flow.mass_flux >= 0.0 {
-                        (&gradients[owner], face.weight())
+                    let (upwind, reach): (LimitedGradient<T>, _) = if flow.mass_flux >= 0.0 {
+                        (gradients[owner].into(), face.weight())
                     } else {
-                        (&gradients[neighbour], face.weight() - 1.0)
+                        (gradients[neighbour].into(), face.weight() - 1.0)
                     };
                     let mut offset = face_offset(
                         scheme,
@@ -249,7 +246,8 @@ impl<T: Transported> TransportEquation<T> {
                         reach,
                     );
                     if let Some(&skew) = grid.skews.get(range.start + index) {
-                        let (near, far) = (gradients[owner].gradient, gradients[neighbour].gradient);
+                        let (near, far) =
+                            (gradients[owner].into().gradient, gradients[neighbour].into().gradient);
                         if scheme.is_higher_order() {
                             offset = offset + minmod(T::along(near, skew), T::along(far, skew));
                         }
@@ -257,7 +255,7 @@ impl<T: Transported> TransportEquation<T> {
                             if is_polyhedral { face.conductance() - face.min_conductance() } else { 0.0 };
                         let oblique = face.non_orthogonal_area() + face.span() * excess;
                         let correction = T::along(T::interpolate(near, far, face.weight()), oblique);
-                        terms[index].1 = ((old[neighbour] - old[owner]) * excess - correction) * viscosity;
+                        deferred = ((old[neighbour] - old[owner]) * excess - correction) * viscosity;
                     }
                     let own = || old[if flow.mass_flux >= 0.0 { owner } else { neighbour }];
                     let mut offset = match across_layer {
@@ -271,15 +269,16 @@ impl<T: Transported> TransportEquation<T> {
                         offset = offset + (own() + offset) * spread;
                     }
                     if in_water {
-                        terms[index].1 = terms[index].1 + offset * flow.mass_flux;
+                        deferred = deferred + offset * flow.mass_flux;
                     }
+                    terms[index] = deferred.extend(diffusion);
                 }
             },
         );
 
         drop(timer);
 
-        let (cells, face_terms) = (mesh.cells(), &self.face_terms[..faces.len()]);
+        let (cells, face_terms) = (mesh.cells(), &face_terms[..faces.len()]);
         let _timer = Kernel::Assembly.start(
             grid.pattern.bytes()
                 + size_of_val(mesh.links.items())
@@ -287,9 +286,14 @@ impl<T: Transported> TransportEquation<T> {
                 + size_of_val(faces)
                 + size_of_val(properties),
         );
-        self.matrix.assemble(
+        let mut system = System {
+            matrix: grid.matrix(),
+            rhs: grid.workspace.array(cells),
+            sizes: grid.workspace.array(cells),
+        };
+        system.matrix.assemble(
             &grid.pattern,
-            (&mut self.rhs[..], &mut self.sizes[..]),
+            (&mut system.rhs[..], &mut system.sizes[..]),
             |cell, couplings, (rhs, size)| {
                 let (gain, loss) = match if is_void(cell) { Source::Fixed(old[cell]) } else { source(cell) } {
                     Source::Linear { gain, loss } => (gain, loss),
@@ -304,7 +308,7 @@ impl<T: Transported> TransportEquation<T> {
                     (mass * loss, gain * mass, T::default(), 0.0);
 
                 for (link, coupling) in mesh.links[cell].iter().zip(couplings.iter_mut()) {
-                    let (diffusion, correction) = face_terms[link.face()];
+                    let (correction, diffusion) = T::split(face_terms[link.face()]);
                     *coupling = diffusion + (-link.sign() * faces[link.face()].mass_flux).fast_max(0.0);
                     (deferred, exchange) = (deferred - correction * link.sign(), exchange + *coupling);
                     if link.other() >= cells {
@@ -325,19 +329,25 @@ impl<T: Transported> TransportEquation<T> {
                 anchor + inertia + if limits_deferred_sink { sink.fast_min(diagonal) } else { sink }
             },
         );
+        system
     }
 
-    fn relax(&mut self, ConvectingFlow { grid, time_scheme, .. }: ConvectingFlow, values: &mut CellField<T>) {
+    fn relax(
+        &self,
+        ConvectingFlow { grid, time_scheme, .. }: ConvectingFlow,
+        system: &System<T>,
+        values: &mut CellField<T>,
+    ) {
         let tolerance = match time_scheme {
             TimeScheme::Transient(_) => 1e-2 * self.strictness,
             TimeScheme::Steady(_) => 2e-3,
         };
         linalg::relax(
             &grid.pattern,
-            &self.matrix,
-            &self.rhs,
+            &system.matrix,
+            &system.rhs,
             &mut values.write(),
-            &mut self.spare,
+            &mut grid.workspace.array(grid.mesh.cells()),
             tolerance,
         );
     }

@@ -3,7 +3,8 @@
 use crate::dual::DrawnMesh;
 use crate::mesh::Mesh;
 use crate::partition;
-use crate::split::{self, Splitter};
+use crate::reconstruct::reconstruct;
+use crate::split::Splitter;
 use glam::DVec3;
 use nappe_base::error::{Error, Result};
 use nappe_base::ranks::{Exchange, Layout, Message, Ranks};
@@ -47,19 +48,22 @@ impl Domain {
         Ok(Self { mesh: Arc::new(mesh), whole: whole.map(Arc::new), drawn: None })
     }
 
-    /// The root rank finds something on the whole mesh, and each rank gets what is `within` its part.
+    /// The root rank finds something on the whole mesh. Each rank gets what is `within` its part, and with several ranks the root
+    /// also keeps all of it.
     pub fn deal<T: Message>(
         &self,
         find: impl FnOnce(&Mesh) -> Result<T>,
         within: impl Fn(&T, &Layout) -> T,
-    ) -> Result<T> {
+    ) -> Result<(T, Option<T>)> {
         let ranks = self.mesh.ranks();
         let found = ranks.on_root(|| find(self.whole.as_ref().expect("the root rank has the mesh")))?;
         Ok(match found {
-            Some(found) if !ranks.is_parallel() => found,
-            found => {
-                ranks.serve(self.mesh.layout(), |layout| within(found.as_ref().expect("found above"), layout))
-            }
+            Some(found) if !ranks.is_parallel() => (found, None),
+            found => (
+                ranks
+                    .serve(self.mesh.layout(), |layout| within(found.as_ref().expect("found above"), layout)),
+                found,
+            ),
         })
     }
 }
@@ -67,10 +71,6 @@ impl Domain {
 impl Mesh {
     /// Puts every rank's part together again, on the root rank.
     pub fn joined(self: &Arc<Self>) -> Option<Arc<Self>> {
-        let (ranks, others) = (self.ranks(), self.ranks().gather_others::<Self>(&**self));
-        if !ranks.is_parallel() {
-            return Some(self.clone());
-        }
-        ranks.is_root().then(|| split::join(&Vec::from_iter([&**self].into_iter().chain(&others))).into())
+        if self.ranks().is_parallel() { reconstruct(&**self).map(Arc::new) } else { Some(self.clone()) }
     }
 }

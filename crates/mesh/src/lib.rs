@@ -40,6 +40,7 @@ mod periodic;
 mod polyhedra;
 mod quality;
 mod rebuild;
+mod reconstruct;
 mod report;
 mod screens;
 mod shape;

@@ -1,4 +1,4 @@
-//! Decomposes a mesh into parts, and reconstructs it from them.
+//! Decomposes a mesh into parts.
 //!
 //! Owned cells and faces keep their order, and faces their direction.
 
@@ -190,89 +190,5 @@ impl<'a> Splitter<'a> {
             face_zones: whole.face_zones.iter().map(zone).collect(),
             global: self.global.clone(),
         }
-    }
-}
-
-/// For each id in turn, the mesh that owns it and its place there.
-fn owned<'a>(
-    meshes: &[&'a Mesh],
-    distribution: impl Fn(&Mesh) -> &Distribution,
-) -> impl Iterator<Item = (&'a Mesh, usize)> + Clone {
-    let mut runs: Vec<_> = meshes
-        .iter()
-        .flat_map(|&mesh| distribution(mesh).runs().iter().map(move |&run| (mesh, run)))
-        .collect();
-    runs.sort_unstable_by_key(|(_, run)| run.id);
-    runs.into_iter().flat_map(|(mesh, run)| (run.place..run.place + run.len).map(move |place| (mesh, place)))
-}
-
-/// The whole mesh, from all of its parts.
-pub fn join(parts: &[&Mesh]) -> Mesh {
-    let first = parts[0];
-    let global = &first.part.as_ref().expect("it is a part").global;
-    let (cells, faces) =
-        (owned(parts, |mesh| &mesh.layout().cells), owned(parts, |mesh| &mesh.layout().faces));
-    let slot = |mesh: &Mesh, slot: u32| mesh.layout().slots.id(slot as usize) as u32;
-    let link = |mesh: &Mesh, link: Link| Link {
-        side: (mesh.layout().faces.id(link.face()) as u32) << 1 | link.side & 1,
-        other: slot(mesh, link.other),
-    };
-    let mut nodes = vec![Default::default(); global.nodes];
-    let mut next_twins = vec![0; if first.joins.next_twins.is_empty() { 0 } else { global.nodes }];
-    // A part has every twin of its owned cells' nodes.
-    for (mesh, &node) in
-        cells.clone().flat_map(|(mesh, cell)| mesh.cell_nodes[cell].iter().map(move |node| (mesh, node)))
-    {
-        nodes[mesh.node_id(node) as usize] = mesh.nodes[node as usize];
-        if let Some(&twin) = mesh.joins.next_twins.get(node as usize) {
-            next_twins[mesh.node_id(node) as usize] = mesh.node_id(twin);
-        }
-    }
-    let cell_nodes: Table<u32> = cells
-        .clone()
-        .map(|(mesh, cell)| mesh.cell_nodes[cell].iter().map(|&node| mesh.node_id(node)))
-        .collect();
-    let zone = |(index, zone): (usize, &FaceZone)| {
-        let links = owned(parts, |mesh| mesh.face_zone_distribution(index));
-        FaceZone {
-            name: zone.name.clone(),
-            links: links.map(|(mesh, place)| link(mesh, mesh.face_zones[index].links[place])).collect(),
-        }
-    };
-    let patch =
-        |(patch, faces): (&Patch, &Range<usize>)| Patch { name: patch.name.clone(), faces: faces.clone() };
-    Mesh {
-        dimension: first.dimension,
-        node_cells: cell_nodes.transposed(nodes.len()),
-        nodes,
-        shapes: cells.clone().map(|(mesh, cell)| mesh.shapes[cell]).collect(),
-        cell_nodes,
-        volumes: cells.clone().map(|(mesh, cell)| mesh.volumes[cell]).collect(),
-        centres: cells.clone().map(|(mesh, cell)| mesh.centres[cell]).collect(),
-        links: cells.map(|(mesh, cell)| mesh.links[cell].iter().map(move |&own| link(mesh, own))).collect(),
-        face_slots: faces
-            .clone()
-            .map(|(mesh, face)| mesh.face_slots[face].map(|own| slot(mesh, own)))
-            .collect(),
-        quadrature_points: faces
-            .clone()
-            .filter_map(|(mesh, face)| mesh.quadrature_points.get(face).copied())
-            .collect(),
-        face_nodes: faces
-            .map(|(mesh, face)| mesh.face_nodes[face].iter().map(|&node| mesh.node_id(node)))
-            .collect(),
-        interior_faces: global.interior_faces,
-        patches: first.patches.iter().zip(&global.patches).map(patch).collect(),
-        face_zones: first.face_zones.iter().enumerate().map(zone).collect(),
-        joins: Joins {
-            shifts: global
-                .periods
-                .iter()
-                .cloned()
-                .zip(first.periods().iter().map(|period| period.1))
-                .collect(),
-            next_twins,
-        },
-        part: None,
     }
 }

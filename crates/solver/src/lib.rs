@@ -20,6 +20,7 @@ mod mixture;
 pub mod momentum;
 pub mod phases;
 pub mod pressure;
+pub mod reconstruction;
 pub mod scalars;
 pub mod sediment;
 pub mod settings;

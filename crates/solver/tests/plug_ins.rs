@@ -143,7 +143,7 @@ struct Tracer {
 impl Tracer {
     fn new(grid: &Grid) -> Self {
         let (mesh, equation): (&Mesh, _) =
-            (&grid.mesh, TransportEquation::new(grid, ConvectionScheme::SecondOrderUpwind, 1e-2));
+            (&grid.mesh, TransportEquation::new(ConvectionScheme::SecondOrderUpwind, 1e-2));
         Self {
             values: CellField::new(mesh, 1.0).with_boundary(mesh, 1.0),
             gradients: equation.new_gradients(grid),

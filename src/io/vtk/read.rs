@@ -206,22 +206,11 @@ impl<'a> FrameArrays<'a> {
         all_valid.then_some(values).ok_or_else(|| format!("`{name}` holds impossible values"))
     }
 
-    pub fn mesh(&self) -> Parsed<Mesh> {
+    pub fn cells(&self) -> Parsed<FrameCells> {
         let points = self.read("Points", None, f64::from_le_bytes, f64::is_finite)?;
         let nodes: Vec<_> = points.as_chunks().0.iter().map(|&row| DVec3::from_array(row)).collect();
         let (corners, dimension) = self.corners(nodes.len())?;
-        let rings = |row: &[u32]| match row.split_last() {
-            Some((&END_OF_FACE, faces)) => {
-                faces.split(|&node| node == END_OF_FACE).map(<[u32]>::to_vec).collect()
-            }
-            _ => rings_of_element(row),
-        };
-        let mesh = if corners.items().contains(&END_OF_FACE) || corners.rows().any(<[u32]>::is_empty) {
-            Mesh::of_polyhedra(nodes, corners.rows().map(rings))
-        } else {
-            Mesh::rebuild(dimension, nodes, &corners)
-        };
-        mesh.map_err(|_| "its cells are tangled".to_owned())
+        Ok(FrameCells { nodes, corners, dimension })
     }
 
     /// Each cell's corners among so many `nodes`, in Gmsh's order, and the cells' dimension.
@@ -258,5 +247,34 @@ impl<'a> FrameArrays<'a> {
         all_valid
             .then_some((corners, dimension))
             .ok_or_else(|| "`connectivity` holds impossible values".to_owned())
+    }
+}
+
+/// A frame's cells, as it lists them.
+pub struct FrameCells {
+    nodes: Vec<DVec3>,
+    corners: Table<u32>,
+    dimension: usize,
+}
+
+impl FrameCells {
+    pub fn count(&self) -> usize {
+        self.corners.len()
+    }
+
+    pub fn into_mesh(self) -> Parsed<Mesh> {
+        let Self { nodes, corners, dimension } = self;
+        let rings = |row: &[u32]| match row.split_last() {
+            Some((&END_OF_FACE, faces)) => {
+                faces.split(|&node| node == END_OF_FACE).map(<[u32]>::to_vec).collect()
+            }
+            _ => rings_of_element(row),
+        };
+        let mesh = if corners.items().contains(&END_OF_FACE) || corners.rows().any(<[u32]>::is_empty) {
+            Mesh::of_polyhedra(nodes, corners.rows().map(rings))
+        } else {
+            Mesh::rebuild(dimension, nodes, corners)
+        };
+        mesh.map_err(|_| "its cells are tangled".to_owned())
     }
 }

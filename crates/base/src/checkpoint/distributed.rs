@@ -56,7 +56,7 @@ impl Archive<'_, '_> {
     ) {
         let (ranks, Mode::Restoring { records, .. }) = (self.layout.ranks, &self.mode) else { return };
         let contents = records.local(&format!("{}{name}", self.prefix));
-        let items = contents.and_then(items::<T>).filter(|items| items.len() == total);
+        let items = contents.as_deref().and_then(items::<T>).filter(|items| items.len() == total);
         self.require(name, || items.is_some() || !ranks.is_root());
         if self.has_restored() {
             let answer = |distribution: &Distribution| {
@@ -105,7 +105,7 @@ impl Archive<'_, '_> {
     fn on_root<T: Message>(&mut self, name: &str) -> Option<Option<T>> {
         let (ranks, Mode::Restoring { records, .. }) = (self.layout.ranks, &self.mode) else { return None };
         let contents = records.local(&format!("{}{name}", self.prefix));
-        let value = contents.and_then(|contents| postcard::from_bytes(contents).ok());
+        let value = contents.and_then(|contents| postcard::from_bytes(&contents).ok());
         self.require(name, || value.is_some() || !ranks.is_root());
         self.has_restored().then_some(value)
     }

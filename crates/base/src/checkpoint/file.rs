@@ -7,14 +7,14 @@ use crate::ranks::Ranks;
 use postcard::ser_flavors::{Flavor, Size};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use std::borrow::Cow;
 use std::collections::HashMap;
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
+use std::sync::Mutex;
 
 pub(super) const FORMAT: u32 = 1;
 const SIGNATURE: &[u8; 16] = b"Nappe checkpoint";
-const HEADING_BYTES: usize = SIGNATURE.len() + size_of::<u32>();
+const HEADING_BYTES: u64 = (SIGNATURE.len() + size_of::<u32>()) as u64;
 const MAX_RECORDS: usize = 1 << 20;
 const CHUNK_BYTES: usize = 1 << 18;
 
@@ -115,59 +115,66 @@ impl Fault {
     }
 }
 
-/// A checkpoint whose checksum holds.
+trait Source: Read + Seek + Send {}
+
+impl<T: Read + Seek + Send> Source for T {}
+
+type Places = HashMap<String, Range<u64>>;
+
+/// A checkpoint whose checksum holds. Each record is read when it is asked for.
 pub struct Records {
     pub(super) ranks: Ranks,
-    /// Only the root rank has them.
-    bytes: Vec<u8>,
-    places: HashMap<String, Range<usize>>,
+    /// Only the root rank has it.
+    file: Option<Mutex<Box<dyn Source>>>,
+    places: Places,
+}
+
+/// No length in the file is trusted, so this takes no more memory than the file's own size.
+fn read_range(file: &mut dyn Source, range: Range<u64>) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.seek(SeekFrom::Start(range.start))?;
+    file.take(range.end - range.start).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 impl Records {
-    /// No length in the file is trusted, so this takes no more memory than the file's own size.
-    pub fn read(mut file: impl Read) -> io::Result<Result<Self, Fault>> {
-        let mut bytes = Vec::new();
-        file.by_ref().take(HEADING_BYTES as u64).read_to_end(&mut bytes)?;
-        if bytes.starts_with(SIGNATURE) {
-            file.read_to_end(&mut bytes)?;
-        }
-        Ok(Self::parse(bytes))
-    }
-
-    pub fn parse(bytes: Vec<u8>) -> Result<Self, Fault> {
-        let damaged = |how: &str| Err(Fault::Damaged(how.to_owned()));
-        let Some(&format) = bytes.strip_prefix(SIGNATURE).and_then(<[u8]>::first_chunk) else {
+    pub fn read(mut file: impl Read + Seek + Send + 'static) -> io::Result<Result<Self, Fault>> {
+        let damaged = |how: &str| Ok(Err(Fault::Damaged(how.to_owned())));
+        let heading = read_range(&mut file, 0..HEADING_BYTES)?;
+        let Some(&format) = heading.strip_prefix(SIGNATURE).and_then(<[u8]>::first_chunk) else {
             return damaged("it does not begin like a checkpoint");
         };
-        let (checked, checksum) = bytes.split_last_chunk().expect("the heading is longer");
-        if checked.len() < HEADING_BYTES || crc32fast::hash(checked) != u32::from_le_bytes(*checksum) {
+        let (size, mut checksum) = (file.seek(SeekFrom::End(0))?, crc32fast::Hasher::new());
+        let end = size.saturating_sub(size_of::<u32>() as u64);
+        for start in (0..end).step_by(CHUNK_BYTES) {
+            checksum.update(&read_range(&mut file, start..end.min(start + CHUNK_BYTES as u64))?);
+        }
+        if end < HEADING_BYTES || read_range(&mut file, end..size)? != checksum.finalize().to_le_bytes() {
             return damaged("its checksum is wrong, as if it had been cut short or altered");
         } else if u32::from_le_bytes(format) > FORMAT {
-            return Err(Fault::Later(u32::from_le_bytes(format)));
+            return Ok(Err(Fault::Later(u32::from_le_bytes(format))));
         }
-        match index(checked) {
-            Some(places) => Ok(Self { ranks: Ranks::default(), bytes, places }),
+        match index(&mut file, end) {
+            Some(places) => {
+                Ok(Ok(Self { ranks: Ranks::default(), file: Some(Mutex::new(Box::new(file))), places }))
+            }
             None => damaged("its records do not add up"),
         }
     }
 
     /// Lets all ranks restore from the root rank's `records`.
     pub fn shared(ranks: Ranks, records: Option<Self>) -> Self {
-        let (bytes, places) = records.map(|records| (records.bytes, records.places)).unzip();
-        Self { ranks, bytes: bytes.unwrap_or_default(), places: ranks.broadcast(places) }
+        let (file, places) = records.map(|records| (records.file, records.places)).unzip();
+        Self { ranks, file: file.flatten(), places: ranks.broadcast(places) }
     }
 
     /// None except on the root rank.
-    pub(super) fn local(&self, name: &str) -> Option<&[u8]> {
-        self.bytes.get(self.places.get(name)?.clone())
+    pub(super) fn local(&self, name: &str) -> Option<Vec<u8>> {
+        read_range(&mut **self.file.as_ref()?.lock().ok()?, self.places.get(name)?.clone()).ok()
     }
 
-    pub(super) fn contents(&self, name: &str) -> Option<Cow<'_, [u8]>> {
-        if self.ranks.is_parallel() {
-            self.ranks.broadcast(Some(self.local(name).map(<[u8]>::to_vec))).map(Cow::Owned)
-        } else {
-            self.local(name).map(Cow::Borrowed)
-        }
+    pub(super) fn contents(&self, name: &str) -> Option<Vec<u8>> {
+        self.ranks.broadcast(Some(self.local(name)))
     }
 
     pub fn has_part(&self, prefix: &str) -> bool {
@@ -183,18 +190,20 @@ impl Records {
     }
 }
 
-fn index(bytes: &[u8]) -> Option<HashMap<String, Range<usize>>> {
-    let part_after = |end: usize| {
-        let length = u64::from_le_bytes(*bytes[end..].first_chunk()?);
-        let start = end + size_of::<u64>();
-        Some(start..start.checked_add(length.try_into().ok()?).filter(|&end| end <= bytes.len())?)
+/// Of the records before `end`.
+fn index(file: &mut dyn Source, end: u64) -> Option<Places> {
+    let part_at = |file: &mut dyn Source, place: u64| {
+        let start = place + size_of::<u64>() as u64;
+        let length = u64::from_le_bytes(*read_range(file, place..start).ok()?.first_chunk()?);
+        Some(start..start.checked_add(length).filter(|&last| last <= end)?)
     };
-    let (mut places, mut end) = (HashMap::new(), HEADING_BYTES);
-    while end < bytes.len() {
-        let name = part_after(end)?;
-        let contents = part_after(name.end)?;
-        end = contents.end;
-        let is_repeated = places.insert(str::from_utf8(&bytes[name]).ok()?.to_owned(), contents).is_some();
+    let (mut places, mut place) = (HashMap::new(), HEADING_BYTES);
+    while place < end {
+        let name = part_at(file, place)?;
+        let contents = part_at(file, name.end)?;
+        place = contents.end;
+        let is_repeated =
+            places.insert(String::from_utf8(read_range(file, name).ok()?).ok()?, contents).is_some();
         if is_repeated || places.len() > MAX_RECORDS {
             return None;
         }

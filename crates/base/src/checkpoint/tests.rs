@@ -28,7 +28,9 @@ impl Sample {
 
 fn restored(bytes: &[u8], length: usize) -> Result<Sample, Fault> {
     let mut sample = Sample { numbers: vec![0.0; length], ..Sample::default() };
-    Records::read(bytes).unwrap()?.restore(|archive| sample.checkpoint(archive))?;
+    Records::read(std::io::Cursor::new(bytes.to_vec()))
+        .unwrap()?
+        .restore(|archive| sample.checkpoint(archive))?;
     Ok(sample)
 }
 

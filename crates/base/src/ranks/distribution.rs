@@ -149,13 +149,25 @@ impl Ranks {
         (part, layout): (&T, &L),
         copy: impl Fn(Way, &L, &T, &mut T),
     ) -> Option<T> {
-        let others: Vec<(T, L)> = self.gather_others(&(part, layout));
-        let parts = [(part, layout)].into_iter().chain(others.iter().map(|(part, layout)| (part, layout)));
-        self.is_root().then(|| {
-            let mut whole = T::default();
-            parts.for_each(|(part, layout)| copy(Way::ToWhole, layout, part, &mut whole));
-            whole
+        let mut whole = T::default();
+        if self.is_root() {
+            copy(Way::ToWhole, layout, part, &mut whole);
+        }
+        self.for_others(&(part, layout), |(part, layout): (T, L)| {
+            copy(Way::ToWhole, &layout, &part, &mut whole)
+        });
+        self.is_root().then_some(whole)
+    }
+
+    /// The same for one array. It is empty on the other ranks.
+    pub fn gather<T: Message + Clone + Default>(self, distribution: &Distribution, values: Vec<T>) -> Vec<T> {
+        if !self.is_parallel() {
+            return values;
+        }
+        self.join((&values, distribution), |way, distribution, from: &Vec<T>, to| {
+            way.copy(distribution, from, to)
         })
+        .unwrap_or_default()
     }
 
     /// This rank's part of the root rank's `whole`.

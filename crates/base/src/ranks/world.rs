@@ -119,8 +119,18 @@ impl Ranks {
 
     /// The values of the other ranks on the root rank, and none elsewhere.
     pub fn gather_others<T: Message>(self, value: &(impl Serialize + ?Sized)) -> Vec<T> {
-        let bytes = if self.is_root() { Vec::new() } else { encode(value) };
-        self.gather_bytes(bytes).into_iter().skip(1).map(|bytes| decode(&bytes)).collect()
+        let mut values = Vec::new();
+        self.for_others(value, |own| values.push(own));
+        values
+    }
+
+    /// The same, but the root rank holds only one at a time, for `take`.
+    pub fn for_others<T: Message>(self, value: &(impl Serialize + ?Sized), mut take: impl FnMut(T)) {
+        match self.0 {
+            Some(comm) if !self.is_root() => comm.send(ROOT, &encode(value)),
+            Some(comm) => (1..comm.count()).map(|from| decode(&comm.receive(from))).for_each(&mut take),
+            None => {}
+        }
     }
 
     /// The root rank answers each rank's request, and its own last.

@@ -14,6 +14,9 @@ use std::collections::BTreeSet;
 /// For each unknown, the others that it is coupled to, in order, and how strongly.
 type Graph = Table<(u32, f32)>;
 
+/// Writes one row of a [`Graph`].
+type Couplings<'a> = &'a dyn Fn(usize, &mut Vec<(u32, f32)>);
+
 const UNMATCHED: u32 = u32::MAX;
 
 /// How one level maps to the next coarser.
@@ -27,16 +30,20 @@ pub struct Aggregation {
 impl Aggregation {
     /// Groups about 2^`matchings` unknowns into one, and returns each one's group.
     pub fn choose(pattern: &Pattern, matrix: &Matrix, matchings: usize) -> Vec<u32> {
-        let mut graph = graph_of(pattern, matrix);
         let mut weights: Vec<f32> = matrix.inverse_diagonal(pattern).into_iter().map(f32::recip).collect();
         let mut parents: Vec<u32> = (0..pattern.rows() as u32).collect();
-        for _ in 0..matchings {
-            let (pairs, count) = match_pairs(&graph, &weights);
+        let mut pair_up = |couplings: Couplings| {
+            let (pairs, count) = match_pairs(couplings, &weights);
             parents.iter_mut().for_each(|parent| *parent = pairs[*parent as usize]);
             let mut sums = vec![0.0; count];
             pairs.iter().zip(&weights).for_each(|(&pair, weight)| sums[pair as usize] += weight);
             weights = sums;
-            graph = galerkin_product(&graph, &pairs, count);
+            galerkin_product(couplings, &pairs, count)
+        };
+        // The first graph is not stored: it would be the peak of a run's memory.
+        let mut graph = pair_up(&|row, entries| couplings_of(pattern, matrix, row, entries));
+        for _ in 1..matchings {
+            graph = pair_up(&|row, entries| graph[row].clone_into(entries));
         }
         // Rows of equal length side by side make the sweeps' branches predictable.
         let mut order: Vec<usize> = (0..graph.len()).collect();
@@ -106,33 +113,37 @@ impl Aggregation {
     }
 }
 
-fn graph_of(pattern: &Pattern, matrix: &Matrix) -> Graph {
-    let (mut graph, mut entries) = (Table::with_capacity(pattern.rows(), pattern.entries()), Vec::new());
-    for row in 0..pattern.rows() {
-        entries.extend(pattern.columns(row).zip(matrix.row(pattern, row).1));
-        entries.sort_unstable_by_key(|entry| entry.0);
-        let others =
-            entries.chunk_by(|a, b| a.0 == b.0).filter(|same| same[0].0 != row && same[0].0 < pattern.rows());
-        graph.push(others.map(|same| (same[0].0 as u32, same.iter().map(|entry| entry.1).sum())));
-        entries.clear();
-    }
-    graph
+fn couplings_of(pattern: &Pattern, matrix: &Matrix, row: usize, entries: &mut Vec<(u32, f32)>) {
+    let all = pattern.columns(row).zip(matrix.row(pattern, row).1);
+    entries.clear();
+    entries.extend(
+        all.filter(|entry| entry.0 != row && entry.0 < pattern.rows()).map(|entry| (entry.0 as u32, entry.1)),
+    );
+    entries.sort_unstable_by_key(|entry| entry.0);
+    entries.dedup_by(|next, first| {
+        first.1 += if next.0 == first.0 { next.1 } else { 0.0 };
+        next.0 == first.0
+    });
 }
 
 /// Pᵀ A P without its diagonal, summed row by row.
-fn galerkin_product(graph: &Graph, parents: &[u32], count: usize) -> Graph {
+fn galerkin_product(couplings: Couplings, parents: &[u32], count: usize) -> Graph {
     let children = Table::grouped(count, || parents.iter().map(|&parent| parent as usize).zip(0u32..));
-    let (mut coarse, mut entries) = (Table::with_capacity(count, graph.items().len()), Vec::new());
+    let (mut coarse, mut entries, mut fine) =
+        (Table::with_capacity(count, 6 * count), Vec::new(), Vec::new());
     let mut places = vec![u32::MAX; count];
     for (children, row) in children.rows().zip(0..) {
-        for &(column, coupling) in children.iter().flat_map(|&child| &graph[child as usize]) {
-            let (parent, next) = (parents[column as usize], entries.len() as u32);
-            match entries.get_mut(places[parent as usize] as usize) {
-                Some((known, sum)) if *known == parent => *sum += coupling,
-                _ if parent == row => {}
-                _ => {
-                    places[parent as usize] = next;
-                    entries.push((parent, coupling));
+        for &child in children {
+            couplings(child as usize, &mut fine);
+            for &(column, coupling) in &fine {
+                let (parent, next) = (parents[column as usize], entries.len() as u32);
+                match entries.get_mut(places[parent as usize] as usize) {
+                    Some((known, sum)) if *known == parent => *sum += coupling,
+                    _ if parent == row => {}
+                    _ => {
+                        places[parent as usize] = next;
+                        entries.push((parent, coupling));
+                    }
                 }
             }
         }
@@ -144,13 +155,13 @@ fn galerkin_product(graph: &Graph, parents: &[u32], count: usize) -> Graph {
 
 /// Pairs each unknown with the free neighbour that gives the best two-grid bound,
 /// a_ij (1/d_i + 1/d_j). One whose strong neighbours are all taken joins the best of them.
-fn match_pairs(graph: &Graph, diagonal: &[f32]) -> (Vec<u32>, usize) {
-    let mut pairs = vec![UNMATCHED; graph.len()];
-    let mut count = 0;
-    for (row, entries) in graph.rows().enumerate() {
+fn match_pairs(couplings: Couplings, diagonal: &[f32]) -> (Vec<u32>, usize) {
+    let (mut pairs, mut count, mut entries) = (vec![UNMATCHED; diagonal.len()], 0, Vec::new());
+    for row in 0..diagonal.len() {
         if pairs[row] != UNMATCHED {
             continue;
         }
+        couplings(row, &mut entries);
         let (mut best, mut best_free) = ((0.0, row), (0.0, row));
         for (column, coupling) in entries.iter().map(|&(column, coupling)| (column as usize, coupling)) {
             let quality = coupling * (diagonal[row].recip() + diagonal[column].recip());

@@ -54,6 +54,7 @@ pub fn median_dual(drawn: Mesh) -> (Mesh, DrawnMesh) {
             None => [owner, neighbour],
         });
     }
+    faces.nodes = Table::default();
     let link = |side: usize| Link { side: side as u32, other: face_slots[side >> 1][!side & 1] };
     let links = Table::grouped(cells, || {
         let sides = face_slots.as_flattened().iter().enumerate();
@@ -94,7 +95,8 @@ pub fn median_dual(drawn: Mesh) -> (Mesh, DrawnMesh) {
         },
         part: None,
     };
-    add_nodes(&mut mesh, &drawn, &nodes, &groups);
+    add_nodes(&mut mesh, &drawn, nodes, &groups);
+    mesh.node_cells = mesh.cell_nodes.transposed(mesh.nodes.len());
     let measures = parallel::collect(cells, |cell| {
         let (volume, centroid) = volume_and_centroid(&mesh, cell);
         let links = mesh.links[cell].iter().filter(|link| faces.parents[order[link.face()]] != NONE);
@@ -137,7 +139,7 @@ fn order_cells(
 }
 
 /// Lists each cell's nodes, with its drawn node first, and numbers them by first use.
-fn add_nodes(mesh: &mut Mesh, drawn: &Mesh, nodes: &Nodes, groups: &[u32]) {
+fn add_nodes(mesh: &mut Mesh, drawn: &Mesh, nodes: Nodes, groups: &[u32]) {
     let mut drawn_nodes = vec![0; mesh.shapes.len()];
     groups.iter().zip(drawn.cell_nodes.items()).for_each(|(&cell, &node)| drawn_nodes[cell as usize] = node);
     let (mut new_index, mut last_user) =
@@ -158,9 +160,7 @@ fn add_nodes(mesh: &mut Mesh, drawn: &Mesh, nodes: &Nodes, groups: &[u32]) {
             new_index[node]
         }));
     }
-    mesh.face_nodes =
-        mesh.face_nodes.rows().map(|ring| ring.iter().map(|&node| new_index[node as usize])).collect();
-    mesh.node_cells = cell_nodes.transposed(positions.len());
+    mesh.face_nodes.items_mut().iter_mut().for_each(|node| *node = new_index[*node as usize]);
     if !mesh.periods().is_empty() {
         let (mut sets, mut next_twins) = (nodes.twins(drawn), Vec::from_iter(0..positions.len() as u32));
         for (node, &new) in new_index.iter().enumerate() {

@@ -2,7 +2,8 @@
 
 use super::{assert_close, msh, volume};
 use crate::generate::grid::{self, Extras};
-use crate::split::{Splitter, join};
+use crate::reconstruct::reconstruct;
+use crate::split::Splitter;
 use crate::{Mesh, Role, load::from_bytes, median_dual};
 use glam::{DMat3, DVec3};
 use proptest::prelude::*;
@@ -93,7 +94,7 @@ proptest! {
         let (whole, _) = median_dual(mesh);
         let mut splitter = Splitter::new(&whole, (0..whole.cells() as u32).map(|cell| cell / 3 % ranks).collect());
         let parts: Vec<_> = (0..ranks as usize).map(|rank| splitter.part(rank)).collect();
-        prop_assert_eq!(format!("{:?}", join(&Vec::from_iter(&parts))), format!("{whole:?}"));
+        prop_assert_eq!(format!("{:?}", reconstruct(&parts).unwrap()), format!("{whole:?}"));
     }
 }
 

@@ -1,11 +1,22 @@
 //! Meshes cut into parts at random.
 
 use crate::generate::grid::{self, Extras};
-use crate::split::{Splitter, join};
+use crate::reconstruct::{Parts, reconstruct};
+use crate::split::Splitter;
 use crate::{Mesh, Role, load::from_bytes};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
+
+impl Parts for Vec<Mesh> {
+    fn own(&self) -> &Mesh {
+        &self[0]
+    }
+
+    fn each<T>(&self, value: impl Fn(&Mesh) -> T) -> Vec<T> {
+        self.iter().map(value).collect()
+    }
+}
 
 /// Periodic along x, with a screen across it.
 fn whole(shape: grid::Shape, cells: [usize; 3]) -> Mesh {
@@ -43,6 +54,6 @@ proptest! {
                 prop_assert_eq!(part.span(face), whole.span(part.layout().faces.id(face)));
             }
         }
-        prop_assert_eq!(format!("{:?}", join(&Vec::from_iter(&parts))), format!("{whole:?}"));
+        prop_assert_eq!(format!("{:?}", reconstruct(&parts).unwrap()), format!("{whole:?}"));
     }
 }

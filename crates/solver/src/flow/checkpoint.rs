@@ -2,12 +2,10 @@
 
 use super::parts::Flow;
 use crate::initial_fields::InitialFields;
-use crate::settings::Settings;
 use glam::DVec3;
 use nappe_base::checkpoint::{Archive, Fault, Records, records};
 use nappe_fv::CellField;
 use nappe_mesh::Mesh;
-use std::sync::Arc;
 
 impl Flow {
     pub fn checkpoint(&mut self, archive: &mut Archive) {
@@ -69,13 +67,6 @@ impl Flow {
         } else {
             self.place_gates(0.0);
         }
-    }
-
-    /// The flow that `records` hold under the key `flow`, with no initial pressure solve.
-    pub fn restored(settings: &Settings, mesh: Arc<Mesh>, records: &Records) -> Result<Self, Fault> {
-        let mut flow = Self::assemble(settings, mesh.clone(), Some(&InitialFields::saved(records, &mesh)?));
-        flow.add_turbulence();
-        records.restore(|archive| archive.part("flow", |archive| flow.checkpoint(archive))).map(|()| flow)
     }
 }
 

@@ -19,7 +19,6 @@ use crate::turbulence::turbulence_model;
 use glam::DVec3;
 use nappe_base::parallel;
 use nappe_base::stopwatch::Stopwatch;
-use nappe_fv::linalg::Matrix;
 use nappe_fv::moving::MeshMotion;
 use nappe_fv::{CellField, FaceField, Grid, Vector};
 use nappe_mesh::Mesh;
@@ -54,8 +53,6 @@ pub struct Flow {
     pub(super) momentum: Momentum,
     pub(super) pressure: Pressure,
     pub(super) courant: CourantMeter,
-    /// Momentum and pressure take turns with it.
-    pub(super) matrix: Matrix,
     pub(super) iteration: Iteration,
     /// The last step and the mass flux before it, where the convecting flux is extrapolated to mid-step. With a
     /// surface it is not: momentum must be carried by the very flux that moved the water.
@@ -124,7 +121,6 @@ impl Flow {
             scalar_models: Vec::new(),
             sources: momentum_sources(settings, &mesh, &phases),
             momentum: Momentum::new(&grid, numerics),
-            matrix: Matrix::zeros(&grid.pattern),
             iteration: Iteration::default(),
             last_flux: (!settings.phases.has_free_surface() && numerics.time_order == 2)
                 .then(|| (f64::INFINITY, FaceField::new(&mesh, 0.0))),

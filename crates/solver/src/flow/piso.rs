@@ -40,6 +40,7 @@ impl Flow {
         }
         self.set_reference_pressure();
         self.pressure.record_excess(&self.grid, &mut self.state);
+        self.release_work_arrays();
         self.correct_velocity(step);
         self.update_velocity_gradient(time_scheme);
         self.measure_courant_rates();
@@ -97,7 +98,7 @@ impl Flow {
     fn predict_velocity(&mut self, step: f64) {
         self.gather_body_forces();
         let Self { grid, state, phases, momentum, .. } = self;
-        momentum.predict(grid, state, &mut self.matrix, step);
+        momentum.predict(grid, state, step);
         let kind = PredictionKind::Transient { step };
         let mut prediction = Prediction { change: &mut momentum.change, driving: state.driving, kind };
         self.sources
@@ -118,7 +119,7 @@ impl Flow {
             terms: &self.momentum.face_terms,
             step: TimeStep { length: step, shares: &shares },
         };
-        self.pressure.correct(&predictor, &mut self.state, &mut self.matrix, scales, step);
+        self.pressure.correct(&predictor, &mut self.state, scales, step);
         self.state.step_shares = shares;
         self.stopwatch.lap(Stage::Pressure);
     }

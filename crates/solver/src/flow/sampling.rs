@@ -2,6 +2,7 @@
 
 use super::parts::Flow;
 use crate::boundary::Condition;
+use crate::reconstruction::CellReconstruction;
 use crate::settings::Driving;
 use crate::sources::{hydraulic_radius, screen_force};
 use crate::transfer::CellProfile;
@@ -28,16 +29,23 @@ impl Flow {
         self.state.precise_velocity[cell] + (self.state.velocity_slopes[cell].gradient * offset).as_dvec3()
     }
 
+    pub fn reconstruction(&self, cell: usize) -> CellReconstruction {
+        let state = &self.state;
+        CellReconstruction {
+            velocity_gradient: state.velocity_slopes[cell].gradient.into(),
+            pressure_gradient: (state.acceleration[cell] * -state.properties[cell].density).into(),
+            column: self.phases.hydrostatics.column(cell),
+        }
+    }
+
     /// What it takes to move the flow to the drawn cells. Empty unless the mesh is a dual.
     pub fn profiles(&self) -> Vec<CellProfile> {
         let (mesh, state) = (&*self.grid.mesh, &self.state);
         parallel::collect(if mesh.is_dual() { mesh.cells() } else { 0 }, |cell| CellProfile {
             centre: mesh.centres[cell],
             velocity: state.precise_velocity[cell],
-            velocity_gradient: state.velocity_slopes[cell].gradient.into(),
             pressure: state.pressure[cell],
-            pressure_gradient: (state.acceleration[cell] * -state.properties[cell].density).into(),
-            column: self.phases.hydrostatics.column(cell),
+            reconstruction: self.reconstruction(cell),
             fraction: self.surface().fraction[cell],
             plane: self.phases.hydrostatics.level_plane(mesh, cell).or(self.surface().plane(cell).copied()),
         })
@@ -140,9 +148,14 @@ impl Flow {
     /// The mean pressure on a boundary face.
     #[inline]
     pub fn pressure_on(&self, face: usize) -> f64 {
-        let mesh = &self.grid.mesh;
-        let cell = mesh.sides(face).0;
-        self.dynamic_pressure(cell, mesh.face_centre(face) - mesh.centres[cell])
+        self.pressure_around(face, self.grid.mesh.face_centre(face))
+    }
+
+    /// The same, given the face's centroid.
+    #[inline]
+    fn pressure_around(&self, face: usize, centre: DVec3) -> f64 {
+        let (mesh, cell) = (&self.grid.mesh, self.grid.mesh.sides(face).0);
+        self.dynamic_pressure(cell, centre - mesh.centres[cell])
             + self.phases.hydrostatics.to_face(mesh, cell, face)
     }
 
@@ -154,8 +167,8 @@ impl Flow {
 
     pub fn force_on(&self, faces: Range<usize>) -> DVec3 {
         sum_over_patch(&self.grid.mesh, faces, |face| {
-            let area = self.grid.mesh.face_area(face);
-            self.pressure_on(face) * area + self.shear_on(face) * area.length()
+            let (area, centre) = self.grid.mesh.face_area_and_centre(face);
+            self.pressure_around(face, centre) * area + self.shear_on(face) * area.length()
         })
     }
 

@@ -34,6 +34,7 @@ impl Flow {
         self.correct_steady_velocity(relaxation);
         self.set_reference_pressure();
         self.update_steady_fluxes();
+        self.release_work_arrays();
         self.update_velocity_gradient(time_scheme);
         self.measure_courant_rates();
         let scalars = self.transport_scalars(TimeScheme::Steady(relaxation.turbulence as f32));
@@ -59,8 +60,8 @@ impl Flow {
             *responses = CellField::new(&grid.mesh, CellResponse::default());
         }
         let method = (relaxation.velocity as f32, relaxation.is_consistent);
-        let residual = momentum.predict_steady(grid, state, &mut self.matrix, method, damping, responses);
-        let kind = PredictionKind::Steady { responses, residuals: &momentum.rhs };
+        let (residual, forces) = momentum.predict_steady(grid, state, method, damping, responses);
+        let kind = PredictionKind::Steady { responses, residuals: &forces };
         let mut prediction = Prediction { change: &mut momentum.change, driving: state.driving, kind };
         self.sources
             .iter_mut()
@@ -84,7 +85,7 @@ impl Flow {
             cell_responses: &self.iteration.responses,
             factor: relaxation.velocity as f32,
         };
-        self.pressure.correct_steady(&predictor, &mut self.state, &mut self.matrix, REDUCTION)
+        self.pressure.correct_steady(&predictor, &mut self.state, REDUCTION)
     }
 
     /// The velocity takes the whole pressure correction, and the pressure only its under-relaxed share.

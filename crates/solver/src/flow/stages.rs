@@ -97,6 +97,11 @@ impl Flow {
         });
     }
 
+    /// Those of the momentum and the pressure, for other stages to use.
+    pub(super) fn release_work_arrays(&mut self) {
+        (self.momentum.face_terms, self.pressure.responses) = Default::default();
+    }
+
     pub(super) fn set_reference_pressure(&mut self) {
         self.pressure.set_reference_pressure(
             &self.grid,

@@ -91,6 +91,7 @@ impl Flow {
         self.measure_courant_rates();
         self.pressure.compressibility.hold_voids(&self.grid.mesh, &self.state);
         self.find_pressure();
+        self.release_work_arrays();
         self.pressure.iterations = iterations;
     }
 
@@ -123,7 +124,7 @@ impl Flow {
         self.gather_body_forces();
         self.solve_in_rounds(step, |flow, has_new_acceleration, scales| {
             if has_new_acceleration {
-                flow.momentum.predict(&flow.grid, &flow.state, &mut flow.matrix, step);
+                flow.momentum.predict(&flow.grid, &flow.state, step);
             }
             flow.correct_pressure(step, scales);
             flow.state.flux.copy_from_slice(&flux);

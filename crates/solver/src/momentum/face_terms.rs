@@ -3,6 +3,7 @@
 
 use crate::boundary::Condition;
 use crate::state::{State, mass_weight};
+use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
 use nappe_base::parallel;
 use nappe_base::profile::Kernel;
@@ -23,7 +24,8 @@ const UPWIND_SHARE: f32 = 0.02;
 /// In seconds.
 const VOID_TIME: f64 = 0.1;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
 pub struct FaceTerms {
     /// Unaligned, to save space.
     force_and_diffusion: [f32; 4],

@@ -12,16 +12,18 @@ use super::fourth_order::FourthOrder;
 use crate::boundary::{Boundaries, Condition};
 use crate::settings::Numerics;
 use crate::state::State;
+use bytemuck::{Pod, Zeroable};
 use nappe_base::parallel;
 use nappe_base::profile::Kernel;
-use nappe_fv::linalg::{self, Couplings, Matrix};
-use nappe_fv::{CellField, ConvectionScheme, FaceField, Grid, Quantity, TimeScheme, Vector, for_cells};
+use nappe_fv::linalg::{self, Couplings};
+use nappe_fv::{CellField, ConvectionScheme, Grid, Quantity, TimeScheme, Vector, WorkArray, for_cells};
 use nappe_mesh::Mesh;
 
 const TOLERANCE: f64 = 0.03;
 
 /// Fluxes act on uⁿ + θ (uⁿ⁺¹ − uⁿ) − γ (uⁿ − uⁿ⁻¹), which is second order if θ − γ = ½.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 struct TimeWeights {
     theta: f32,
     gamma: f32,
@@ -61,31 +63,24 @@ impl BodyForce {
 pub struct Momentum {
     scheme: ConvectionScheme,
     second_order: bool,
-    pub face_terms: FaceField<FaceTerms>,
+    /// Empty between steps.
+    pub face_terms: WorkArray<FaceTerms>,
     pub body_force: BodyForce,
     pub(super) fourth_order: Option<FourthOrder>,
     pub(super) tolerance: f64,
-    time_weights: Vec<TimeWeights>,
-    pub rhs: Vec<Vector>,
-    pub(super) spare: Vec<Vector>,
     /// The step's change in velocity from everything but pressure and gravity.
     pub change: CellField<Vector>,
 }
 
 impl Momentum {
     pub fn new(grid: &Grid, numerics: &Numerics) -> Self {
-        let vectors = || vec![Vector::ZERO; grid.mesh.cells()];
         Self {
             scheme: numerics.convection,
             second_order: numerics.time_order == 2,
             tolerance: TOLERANCE * numerics.strictness(),
-            face_terms: FaceField::new(&grid.mesh, FaceTerms::default()),
+            face_terms: WorkArray::default(),
             body_force: BodyForce::default(),
             fourth_order: (numerics.convection == ConvectionScheme::Central4).then(|| FourthOrder::new(grid)),
-
-            time_weights: vec![TimeWeights::default(); grid.mesh.cells()],
-            rhs: vectors(),
-            spare: vectors(),
             change: CellField::new(&grid.mesh, Vector::ZERO),
         }
     }
@@ -100,6 +95,9 @@ impl Momentum {
     ) {
         self.advance_boundary_values(grid, boundaries, state, time_scheme.step());
         let (flow, interior, scheme) = ((grid, &*state), grid.mesh.interior_faces, self.scheme);
+        if self.face_terms.is_empty() {
+            self.face_terms = grid.workspace.array(grid.mesh.faces());
+        }
         let (inner, outer) = self.face_terms.split_at_mut(interior);
         let on_faces = match (grid.needs_corrections(), state.is_one_fluid()) {
             (false, false) => interior_terms::<false, false>,
@@ -142,16 +140,16 @@ impl Momentum {
     }
 
     /// Solves for `change`, with the latest acceleration from pressure and gravity.
-    pub fn predict(&mut self, grid: &Grid, state: &State, matrix: &mut Matrix, step: f64) {
+    pub fn predict(&mut self, grid: &Grid, state: &State, step: f64) {
         if let Some(fourth_order) = &mut self.fourth_order {
             let lead = if self.second_order { 0.5 * step as f32 } else { 0.0 };
             self.change.update_pointwise(|cell, change| *change = lead * state.velocity_rate[cell]);
             fourth_order.set_shares(grid, state, step);
-            self.solve(grid, state, matrix, step);
+            self.solve(grid, state, step);
         }
-        self.solve(grid, state, matrix, step);
+        let time_weights = &self.solve(grid, state, step)[..];
         for_cells(&grid.mesh, &mut self.change.write()[..], |cell, change| {
-            let (TimeWeights { theta, gamma }, fluid) = (self.time_weights[cell], state.properties[cell]);
+            let (TimeWeights { theta, gamma }, fluid) = (time_weights[cell], state.properties[cell]);
             let step = state.step(step).at(cell) as f32;
             let whole = (*change + state.velocity_rate[cell] * (gamma * step)) * theta.recip();
             *change = whole - state.acceleration[cell] * (step * fluid.min_density() / fluid.density);
@@ -159,12 +157,14 @@ impl Momentum {
     }
 
     /// Leaves in `change` that up to the time at which the fluxes act.
-    fn solve(&mut self, grid: &Grid, state: &State, matrix: &mut Matrix, step: f64) {
+    fn solve(&mut self, grid: &Grid, state: &State, step: f64) -> WorkArray<TimeWeights> {
         self.fourth_order.iter_mut().for_each(|scheme| scheme.find_forces(grid, state, &self.change));
         let (step, second_order, properties) = (state.step(step), self.second_order, &state.properties[..]);
         let (terms, mut change) = ((&self.face_terms[..], &self.body_force), self.change.write());
         let fourth_order = self.fourth_order.as_ref();
-        let outputs = (&mut self.rhs[..], &mut self.time_weights[..], &mut change[..]);
+        let (mut matrix, cells) = (grid.matrix(), grid.mesh.cells());
+        let (mut rhs, mut time_weights) = (grid.workspace.array(cells), grid.workspace.array(cells));
+        let outputs = (&mut rhs[..], &mut time_weights[..], &mut change[..]);
         let of_links = size_of_val(grid.mesh.links.items())
             + size_of_val(&grid.gradient_weights[..])
             + grid.pattern.bytes();
@@ -199,7 +199,15 @@ impl Momentum {
             old_inertia + inertia * (weights.theta.recip() - 1.0) + to_boundary
         });
         drop(timer);
-        linalg::relax(&grid.pattern, matrix, &self.rhs, &mut change, &mut self.spare, self.tolerance);
+        linalg::relax(
+            &grid.pattern,
+            &matrix,
+            &rhs,
+            &mut change,
+            &mut grid.workspace.array(cells),
+            self.tolerance,
+        );
+        time_weights
     }
 }
 

@@ -6,8 +6,8 @@
 use super::frequency_damping::FrequencyDamping;
 use super::predictor::{Momentum, Row};
 use crate::state::State;
-use nappe_fv::linalg::{self, Matrix};
-use nappe_fv::{CellField, Grid, Quantity, Vector};
+use nappe_fv::linalg;
+use nappe_fv::{CellField, Grid, Quantity, Vector, WorkArray};
 use nappe_mesh::Shape;
 use serde::{Deserialize, Serialize};
 
@@ -16,23 +16,23 @@ const MIN_RATE: f32 = 1e-9;
 
 impl Momentum {
     /// Solves for a relaxed step towards the steady state. Here `change` includes what the latest pressure
-    /// does. Returns the scaled residual, Σ |force| / Σ a_P |u|.
+    /// does. Returns the scaled residual, Σ |force| / Σ a_P |u|, and each cell's force.
     pub fn predict_steady(
         &mut self,
         grid: &Grid,
         state: &State,
-        matrix: &mut Matrix,
         (factor, is_consistent): (f32, bool),
         damping: &FrequencyDamping,
         cell_responses: &mut CellField<CellResponse>,
-    ) -> f64 {
+    ) -> (f64, WorkArray<Vector>) {
         if let Some(scheme) = &mut self.fourth_order {
             self.change.fill(Vector::ZERO);
             scheme.find_forces(grid, state, &self.change);
         }
         let (terms, mut change) = ((&self.face_terms[..], &self.body_force), self.change.write());
         let mut responses = cell_responses.write();
-        let outputs = (&mut self.rhs[..], &mut responses[..], &mut change[..]);
+        let (mut matrix, mut forces) = (grid.matrix(), grid.workspace.array::<Vector>(grid.mesh.cells()));
+        let outputs = (&mut forces[..], &mut responses[..], &mut change[..]);
         matrix.assemble(&grid.pattern, outputs, |cell, couplings, (rhs, response, change)| {
             let mut row = Row::of((grid, state), terms, cell, couplings);
             self.fourth_order.iter().for_each(|scheme| row.force += scheme.forces[cell]);
@@ -53,13 +53,20 @@ impl Momentum {
             *response = CellResponse { unrelaxed: mass / diagonal, correction: mass / resistance };
             inertia + gain + row.to_boundary
         });
-        linalg::relax(&grid.pattern, matrix, &self.rhs, &mut change, &mut self.spare, self.tolerance);
+        linalg::relax(
+            &grid.pattern,
+            &matrix,
+            &forces,
+            &mut change,
+            &mut grid.workspace.array(forces.len()),
+            self.tolerance,
+        );
 
         let [residual, size] = grid.mesh.sums(|cell| {
             let diagonal = state.properties[cell].density * grid.volumes[cell] / responses[cell].unrelaxed;
-            [self.rhs[cell].length(), diagonal * state.velocity[cell].length()].map(f64::from)
+            [forces[cell].length(), diagonal * state.velocity[cell].length()].map(f64::from)
         });
-        residual / (size + residual + f64::MIN_POSITIVE)
+        (residual / (size + residual + f64::MIN_POSITIVE), forces)
     }
 }
 

@@ -33,6 +33,7 @@ impl Phases {
     pub fn new(settings: &Settings, grid: &Grid, state: &mut State, fraction: Vec<f64>) -> Self {
         let (mesh, numerics) = (&*grid.mesh, &settings.numerics);
         let mut surface = Surface::under_gravity(mesh, settings.up(), fraction, Vec::new());
+        surface.workspace = grid.workspace.clone();
         let mut mixture = settings.phases.bubbles().map(|bubbles| MixtureModel::new(bubbles, settings, grid));
         if let Some(mixture) = &mut mixture {
             state.full_order_density *= FULL_ORDER_SHARE;

@@ -19,9 +19,6 @@ const MAX_GAIN: f32 = 2.5;
 pub struct Conservation {
     /// The share of its defect that each cell keeps.
     kept: CellField<f32>,
-    /// What each cell's fit lacks, and what it gives to each of its neighbours.
-    defects: CellField<Vector>,
-    gifts: CellField<Vector>,
     redistributes: bool,
 }
 
@@ -67,41 +64,45 @@ impl Conservation {
             if keeps { (MAX_GAIN / gain).min(1.0) } else { 0.0 }
         });
         let redistributes = kept.iter().map(|&kept| kept < 1.0).global_any(mesh);
-        let [defects, gifts] = [(); 2].map(|()| CellField::new(mesh, Vector::ZERO));
-        Some(Self { kept, defects, gifts, redistributes })
+        Some(Self { kept, redistributes })
     }
 
     /// Gives the fitted accelerations the momentum that they lack. What a cell does not keep goes to it and its neighbours
     /// by mass, as in the flux redistribution of cut cells (Chern and Colella 1987).
-    pub fn restore(&mut self, grid: &Grid, responses: &[FaceResponse], state: &mut State) {
-        let max_air_density = state.max_air_density();
-        let (properties, accelerations) = (&state.properties[..], &mut state.acceleration);
-        let Self { kept, defects, gifts, redistributes } = self;
-        let mesh = &*grid.mesh;
-        defects.set(|cell| {
-            if properties[cell].density < max_air_density || grid.cuts.is_cut(cell) {
-                return Vector::ZERO;
+    pub fn restore(&self, grid: &Grid, responses: &[FaceResponse], state: &mut State) {
+        let (mesh, max_air_density) = (&*grid.mesh, state.max_air_density());
+        let (properties, fitted, kept) = (&state.properties[..], &state.acceleration[..], &self.kept[..]);
+        let mut defects = grid.workspace.array(mesh.cells());
+        for_cells(mesh, &mut defects[..], |cell, defect| {
+            *defect = if properties[cell].density < max_air_density || grid.cuts.is_cut(cell) {
+                Vector::ZERO
+            } else {
+                conservative_acceleration(grid, (responses, properties), fitted, cell) - fitted[cell]
             }
-            conservative_acceleration(grid, (responses, properties), accelerations, cell)
-                - accelerations[cell]
         });
+        let defects = &defects[..];
+        if !self.redistributes {
+            return for_cells(mesh, &mut state.acceleration.write()[..], |cell, own| *own += defects[cell]);
+        }
         let mass = |cell: usize| properties[cell].density * grid.volumes[cell];
         let neighbours = |cell: usize| {
             mesh.links[cell].iter().map(|link| link.other()).filter(|&other| other < mesh.cells())
         };
-        if *redistributes {
-            gifts.set(|cell| {
-                defects[cell]
-                    * ((1.0 - kept[cell]) * mass(cell)
-                        / (mass(cell) + neighbours(cell).map(mass).sum::<f32>()))
-            });
-            for_cells(mesh, &mut defects.write()[..], |cell, defect| {
-                *defect = *defect * kept[cell]
-                    + gifts[cell]
-                    + neighbours(cell).map(|other| gifts[other]).sum::<Vector>();
-            });
-        }
-
-        accelerations.update_pointwise(|cell, acceleration| *acceleration += defects[cell]);
+        // What a cell gives to each of its neighbours.
+        let gift = |cell: usize, gift: &mut Vector| {
+            *gift = match kept[cell] {
+                1.0 => Vector::ZERO,
+                kept => {
+                    defects[cell]
+                        * ((1.0 - kept) * mass(cell) / (mass(cell) + neighbours(cell).map(mass).sum::<f32>()))
+                }
+            }
+        };
+        let gifts = &grid.workspace.cell_array(mesh, |gifts| for_cells(mesh, gifts, gift))[..];
+        for_cells(mesh, &mut state.acceleration.write()[..], |cell, own| {
+            *own += defects[cell] * kept[cell]
+                + gifts[cell]
+                + neighbours(cell).map(|other| gifts[other]).sum::<Vector>();
+        });
     }
 }

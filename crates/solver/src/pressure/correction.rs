@@ -19,7 +19,7 @@ use nappe_base::checkpoint::{Archive, records};
 use nappe_base::parallel;
 use nappe_base::profile::Kernel;
 use nappe_fv::linalg::{ConjugateGradient, Matrix, Preconditioner, Tolerance};
-use nappe_fv::{CellField, ClosedRegion, FaceField, FluxCorrection, Grid, Vector, for_cells_pointwise};
+use nappe_fv::{CellField, ClosedRegion, FluxCorrection, Grid, Vector, WorkArray, for_cells_pointwise};
 use nappe_mesh::Mesh;
 
 /// A flow this slow, in cell volumes a second, is round-off.
@@ -35,7 +35,8 @@ pub struct Pressure {
     pub compressibility: Compressibility,
     fit: AccelerationFit,
     solver: ConjugateGradient,
-    responses: FaceField<FaceResponse>,
+    /// Empty between steps.
+    pub responses: WorkArray<FaceResponse>,
     /// One over each cell's volume, and less in a void.
     residual_weights: Vec<f32>,
     conservation: Option<Conservation>,
@@ -67,7 +68,7 @@ impl Pressure {
             },
             fit: AccelerationFit::new(grid),
             solver: ConjugateGradient::new(grid.pattern.rows(), preconditioner),
-            responses: FaceField::new(mesh, FaceResponse::default()),
+            responses: WorkArray::default(),
             residual_weights: grid.volumes.iter().map(|volume| volume.recip()).collect(),
             imbalance: vec![0.0; mesh.slots()],
             correction: CellField::new(mesh, 0.0).with_boundary(mesh, 0.0),
@@ -93,12 +94,12 @@ impl Pressure {
         &mut self,
         predictor: &impl FluxPredictor,
         state: &mut State,
-        matrix: &mut Matrix,
         scales: FlowScales,
         step: f64,
     ) {
         let residual = self.tolerance * scales.rate.max(STILL);
         let energy = (self.tolerance * self.tolerance * scales.energy + STILL.powi(4)) / step;
+        let matrix = &mut predictor.grid().matrix();
         self.predict(predictor, state, matrix);
         self.solve(predictor, state, matrix, (residual, energy, 0.0));
         self.correct_flux(predictor.grid(), &mut state.flux);
@@ -107,7 +108,7 @@ impl Pressure {
 
     fn conserve_momentum(&mut self, grid: &Grid, state: &mut State) {
         // The linear scheme shares out a face's force in its own way.
-        if let Some(conservation) = &mut self.conservation
+        if let Some(conservation) = &self.conservation
             && (self.scheme != PressureScheme::Linear || state.is_one_fluid())
         {
             conservation.restore(grid, &self.responses, state);
@@ -120,9 +121,9 @@ impl Pressure {
         &mut self,
         predictor: &impl FluxPredictor,
         state: &mut State,
-        matrix: &mut Matrix,
         reduction: f64,
     ) -> f64 {
+        let matrix = &mut predictor.grid().matrix();
         self.predict(predictor, state, matrix);
         let mesh = &*predictor.grid().mesh;
         let imbalance = mesh.sum(|cell| self.imbalance[cell].abs());
@@ -137,13 +138,14 @@ impl Pressure {
         if !self.is_step_independent {
             return;
         }
-        let State { pressure_excess, acceleration, properties, .. } = state;
+        let (State { pressure_excess, acceleration, properties, .. }, responses) =
+            (state, &self.responses[..]);
         parallel::fill(pressure_excess, |index| {
             let ((owner, neighbour), face) = (grid.mesh.sides(index), &grid.faces[index]);
             let share = mass_weight(face.weight(), properties[owner].density, properties[neighbour].density);
             let mean =
                 acceleration[owner].lerp(*acceleration.get(neighbour).unwrap_or(&acceleration[owner]), share);
-            face.conductance() * (self.responses[index].head - mean.dot(face.span()))
+            face.conductance() * (responses[index].head - mean.dot(face.span()))
         });
     }
 
@@ -174,6 +176,9 @@ impl Pressure {
     fn predict(&mut self, predictor: &impl FluxPredictor, state: &mut State, matrix: &mut Matrix) {
         let (grid, mesh) = (predictor.grid(), &*predictor.grid().mesh);
         let mut flux = std::mem::take(&mut state.flux);
+        if self.responses.is_empty() {
+            self.responses = grid.workspace.array(mesh.faces());
+        }
         self.face_forces.iter_mut().for_each(|force| force.linearise(&flux));
         let timer = Kernel::Fluxes.start(
             grid.face_bytes()

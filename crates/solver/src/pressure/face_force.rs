@@ -4,11 +4,13 @@
 use crate::phases::Phases;
 use crate::state::State;
 use crate::surface::Surface;
+use bytemuck::{Pod, Zeroable};
 use nappe_base::checkpoint::Archive;
 use nappe_fv::{CellProperties, Grid};
 
 /// How a face answers to pressure.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
 pub struct FaceResponse {
     /// Flux per pascal.
     pub mobility: f32,

@@ -11,7 +11,7 @@ use crate::mixture::DriftRates;
 use crate::state::State;
 use nappe_base::checkpoint::{Archive, records};
 use nappe_base::parallel;
-use nappe_fv::linalg::{self, Matrix};
+use nappe_fv::linalg;
 use nappe_fv::{CellField, FaceField, Grid, LimitedGradient, Vector};
 use std::f32::consts::LN_2;
 
@@ -55,7 +55,6 @@ pub struct Suspension {
     gradients: CellField<LimitedGradient<f32>>,
     /// Of grains, from each face's owner.
     pub flux: FaceField<f64>,
-    matrix: Matrix,
 }
 
 fn logarithmic_mean(a: f32, b: f32) -> f32 {
@@ -71,7 +70,6 @@ impl Suspension {
             field: CellField::new(mesh, 0.0),
             gradients: CellField::new(mesh, LimitedGradient::default()),
             flux: FaceField::new(mesh, 0.0),
-            matrix: Matrix::zeros(&grid.pattern),
         }
     }
 
@@ -130,7 +128,8 @@ impl Suspension {
             parallel::collect(mesh.interior_faces, |face| self.rates(grid, carrier, &logarithms, face));
 
         let (mut rhs, mut spare) = (vec![0.0; mesh.cells()], vec![0.0; mesh.cells()]);
-        self.matrix.assemble(&grid.pattern, &mut rhs[..], |cell, couplings, rhs| {
+        let mut matrix = grid.matrix();
+        matrix.assemble(&grid.pattern, &mut rhs[..], |cell, couplings, rhs| {
             let mut anchor = carrier.fraction[cell].max(MIN_WATER) * mesh.volumes[cell] / step;
             let mut supply = self.grains[cell] / step;
             for (link, coupling) in mesh.links[cell].iter().zip(couplings.iter_mut()) {
@@ -145,14 +144,7 @@ impl Suspension {
             *rhs = supply as f32;
             anchor as f32
         });
-        linalg::relax(
-            &grid.pattern,
-            &self.matrix,
-            &rhs,
-            &mut self.concentration.write(),
-            &mut spare,
-            TOLERANCE,
-        );
+        linalg::relax(&grid.pattern, &matrix, &rhs, &mut self.concentration.write(), &mut spare, TOLERANCE);
         self.concentration
             .update_pointwise(|_, value| *value = if *value > 1e-3 * CLEAR { *value } else { 0.0 });
 

@@ -12,7 +12,7 @@ use glam::DVec3;
 use nappe_base::checkpoint::{Archive, records};
 use nappe_base::parallel;
 use nappe_base::table::Table;
-use nappe_fv::{Band, CellField, FaceField, TimeStep, apply_bounded_flux};
+use nappe_fv::{Band, CellField, FaceField, TimeStep, Workspace, apply_bounded_flux};
 use nappe_mesh::Mesh;
 
 /// The surface moves in substeps that keep its Courant number below this.
@@ -41,7 +41,7 @@ pub struct Surface {
     reconstruction: Reconstruction,
     /// As the planes were last found.
     pub(super) trace: f64,
-    substep_flux: Vec<f64>,
+    pub workspace: Workspace,
     /// On the band; see [`Reconstruction::outflow_plane`].
     outflow_planes: Vec<Plane>,
 }
@@ -74,7 +74,7 @@ impl Surface {
             reconstruction,
             trace: ROUND_OFF,
             cut_faces: Vec::new(),
-            substep_flux: Vec::new(),
+            workspace: Workspace::default(),
             outflow_planes: Vec::new(),
         }
     }
@@ -205,14 +205,13 @@ impl Surface {
         let substep = step / substeps as f64;
         let mut mean = std::mem::take(&mut self.water_flux);
         self.substep(mesh, flux, &velocity, substep, &mut mean, dispersion);
-        let mut latest = std::mem::take(&mut self.substep_flux);
         for count in 2..=substeps {
-            latest.resize(mesh.faces(), 0.0);
-            self.substep(mesh, flux, &velocity, substep, &mut latest, dispersion);
+            let latest = &mut self.workspace.array(mesh.faces())[..];
+            self.substep(mesh, flux, &velocity, substep, latest, dispersion);
             let share = (count as f64).recip();
             parallel::each(mesh.faces(), &mut mean[..], |face, mean| *mean += share * (latest[face] - *mean));
         }
-        (self.water_flux, self.substep_flux) = (mean, latest);
+        self.water_flux = mean;
     }
 
     fn substep(

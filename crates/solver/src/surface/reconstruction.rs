@@ -63,12 +63,20 @@ pub struct Reconstruction {
     /// Among those, for the nodes of the band's cells. Empty on a polyhedral mesh.
     node_places: Vec<AtomicU32>,
     stencils: Vec<NodeStencil>,
-    /// A polyhedron has too many nodes to work by them. It has its node neighbours instead, each with its shift.
-    neighbours: Table<(u32, Vec3)>,
+    /// A polyhedron has too many nodes to work by them. It has its node neighbours instead.
+    neighbours: Table<u32>,
+    /// Of each of those. Empty unless the mesh is periodic.
+    shifts: Vec<Vec3>,
 }
 
 impl Reconstruction {
     pub fn new(mesh: &Mesh, up: DVec3) -> Self {
+        let (mut neighbours, mut shifts) = (Table::default(), Vec::new());
+        for around in mesh.is_polyhedral().then(|| mesh.all_node_neighbours()).into_iter().flatten() {
+            neighbours.push(around.iter().map(|other| other.0 as u32));
+            shifts
+                .extend(around.iter().filter(|_| !mesh.periods().is_empty()).map(|other| other.1.as_vec3()));
+        }
         Self {
             up,
             solids: Solids::new(mesh),
@@ -84,14 +92,19 @@ impl Reconstruction {
                 .map(|_| AtomicU32::new(0))
                 .collect(),
             stencils: Vec::new(),
-            neighbours: mesh
-                .is_polyhedral()
-                .then(|| mesh.all_node_neighbours())
-                .into_iter()
-                .flatten()
-                .map(|around| around.into_iter().map(|(other, shift)| (other as u32, shift.as_vec3())))
-                .collect(),
+            neighbours,
+            shifts,
         }
+    }
+
+    /// A polyhedron's node neighbours, each with its shift.
+    #[inline(always)]
+    fn neighbours_of(&self, cell: usize) -> impl Iterator<Item = (usize, DVec3)> + Clone {
+        let shift = |place: usize| self.shifts.get(place).map_or(DVec3::ZERO, Vec3::as_dvec3);
+        self.neighbours[cell]
+            .iter()
+            .zip(self.neighbours.span(cell))
+            .map(move |(&other, place)| (other as usize, shift(place)))
     }
 
     #[inline(always)]
@@ -240,15 +253,13 @@ impl Reconstruction {
     /// Water beyond that of every neighbour is a drop, of whose place the gradient says nothing. A boundary would draw it, and
     /// let it out through a lid. So it lies at the bottom of its cell.
     fn least_squares_normal(&self, mesh: &Mesh, cell: usize, fraction: &[f64]) -> DVec3 {
-        let around =
-            self.neighbours[cell].iter().map(|other| other.0 as usize).filter(|&other| other != cell);
+        let around = self.neighbours_of(cell).map(|other| other.0).filter(|&other| other != cell);
         let most = around.map(|other| fraction[other]).fold(0.0, f64::max);
         let drop = if self.up == DVec3::ZERO { 0.0 } else { (fraction[cell] - most).max(0.0) };
-        let others = self.neighbours[cell].iter().filter_map(|&(other, shift)| {
-            let span = mesh.centres[other as usize] + shift.as_dvec3() - mesh.centres[cell];
-            (span != DVec3::ZERO).then(|| {
-                (span / span.length_squared(), span, fraction[other as usize] - fraction[cell] + drop)
-            })
+        let others = self.neighbours_of(cell).filter_map(|(other, shift)| {
+            let span = mesh.centres[other] + shift - mesh.centres[cell];
+            (span != DVec3::ZERO)
+                .then(|| (span / span.length_squared(), span, fraction[other] - fraction[cell] + drop))
         });
         let spread = moment(mesh.dimension, 1.0, others.clone().map(|(weight, span, _)| (weight, span)));
         // In a mesh one cell thick, no neighbour lies across it, and the slope that way is zero.
@@ -264,11 +275,10 @@ impl Reconstruction {
     #[inline(always)]
     fn for_mixed_neighbours(&self, mesh: &Mesh, cell: usize, mut visit: impl FnMut(usize, DVec3)) {
         if mesh.is_polyhedral() {
-            let places =
-                self.neighbours[cell].iter().map(|&(other, shift)| (self.band.place(other as usize), shift));
+            let places = self.neighbours_of(cell).map(|(other, shift)| (self.band.place(other), shift));
             return places
                 .filter(|other| other.0 != NONE as usize)
-                .for_each(|(place, shift)| visit(place, shift.as_dvec3()));
+                .for_each(|(place, shift)| visit(place, shift));
         }
         mesh.cell_nodes[cell].iter().flat_map(|&node| mesh.twins(node as usize)).for_each(|(node, shift)| {
             let around = self.around(node as u32);

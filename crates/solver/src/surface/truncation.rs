@@ -102,7 +102,8 @@ impl Truncation {
         count: usize,
         facet: impl Fn(usize) -> ([f64; 3], DVec3),
     ) -> Self {
-        let mut groups = SmallVec::<[FacetGroup; 3]>::with_capacity(count.div_ceil(LANES));
+        let mut truncation = Self { is_2d, volume, groups: SmallVec::new(), ends: (0.0, 0.0) };
+        truncation.groups.reserve_exact(count.div_ceil(LANES));
         let (mut low, mut high) = (Lanes::splat(f64::INFINITY), Lanes::splat(f64::NEG_INFINITY));
         by_dimension!(
             is_2d,
@@ -115,10 +116,11 @@ impl Truncation {
                 }
                 group.sort::<IS_2D>();
                 (low, high) = (low.min(group.low), high.max(group.high));
-                groups.push(group);
+                truncation.groups.push(group);
             }
         );
-        Self { is_2d, volume, groups, ends: (low.least(), high.greatest()) }
+        truncation.ends = (low.least(), high.greatest());
+        truncation
     }
 
     /// The length of its [`FacetValues`].

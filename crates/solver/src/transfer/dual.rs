@@ -2,11 +2,12 @@
 //! are sums over the corners. A plane cuts each corner exactly, which conserves water and keeps the surface sharp.
 
 use crate::initial_fields::{InitialFields, TurbulenceFields};
-use crate::phases::Column;
+use crate::reconstruction::CellReconstruction;
 use crate::settings::Settings;
 use crate::surface::{Plane, Polyhedron, Surface};
-use glam::{DVec3, Mat3, Vec3};
-use nappe_base::parallel::{self, Rows};
+use glam::DVec3;
+use nappe_base::parallel;
+use nappe_base::table::Table;
 use nappe_mesh::{DrawnMesh, Mesh};
 use serde::{Deserialize, Serialize};
 use std::ops::{Add, Mul};
@@ -16,11 +17,8 @@ use std::ops::{Add, Mul};
 pub struct CellProfile {
     pub(crate) centre: DVec3,
     pub(crate) velocity: DVec3,
-    pub(crate) velocity_gradient: Mat3,
     pub(crate) pressure: f64,
-    /// Less the hydrostatic one.
-    pub(crate) pressure_gradient: Vec3,
-    pub(crate) column: Column,
+    pub(crate) reconstruction: CellReconstruction,
     pub(crate) fraction: f64,
     pub(crate) plane: Option<Plane>,
 }
@@ -39,57 +37,90 @@ pub enum Weight {
     Mass,
 }
 
+/// What holds the water.
+enum Fractions {
+    OfDrawnCells(Vec<f64>),
+    OfDualCells(Vec<f64>),
+}
+
 /// The corners of all drawn cells, with the water in each.
 pub struct Corners<'a> {
     drawn: &'a DrawnMesh,
-    corners: Vec<Corner>,
+    fractions: Fractions,
+    /// The corners of each cell that is no simplex, or that a plane passes. Those of others follow from the fractions.
+    measured: Table<Corner>,
     /// Of water and of air.
     densities: (f64, f64),
 }
 
+impl Fractions {
+    fn at(&self, cell: usize, dual: u32) -> f64 {
+        match self {
+            Self::OfDrawnCells(fractions) => fractions[cell],
+            Self::OfDualCells(fractions) => fractions[dual as usize],
+        }
+    }
+}
+
 impl<'a> Corners<'a> {
-    /// `water` gives, for a drawn cell and a dual cell, the fraction where they meet or else a plane and its origin.
+    /// `plane` gives any that passes where a drawn cell and a dual cell meet, and its origin.
     fn new(
         settings: &Settings,
         drawn: &'a DrawnMesh,
-        water: impl Fn(usize, usize) -> (f64, Option<(Plane, DVec3)>) + Sync,
+        fractions: Fractions,
+        plane: impl Fn(usize, usize) -> Option<(Plane, DVec3)> + Sync,
     ) -> Self {
         let mesh = &drawn.mesh;
-        let mut corners = vec![Corner::default(); mesh.cell_nodes.items().len()];
-        parallel::each(mesh.cells(), Rows::new(mesh.cell_nodes.starts(), &mut corners), |cell, corners| {
+        let is_simplex = |cell: usize| mesh.cell_nodes[cell].len() == mesh.dimension + 1;
+        let blank = |cell: usize| {
+            let duals = drawn.dual_cells_of(cell);
+            let is_plain = is_simplex(cell) && duals.iter().all(|&dual| plane(cell, dual as usize).is_none());
+            std::iter::repeat_n(Corner::default(), if is_plain { 0 } else { duals.len() })
+        };
+        let mut measured: Table<_> = (0..mesh.cells()).map(blank).collect();
+        parallel::each(mesh.cells(), measured.rows_mut(), |cell, corners| {
             let count = corners.len();
             for (index, (corner, &dual)) in corners.iter_mut().zip(drawn.dual_cells_of(cell)).enumerate() {
                 let solid =
                     |origin| Polyhedron::of_facets(mesh.dimension, mesh.corner_facets(cell, index, origin));
-                let (fraction, plane) = water(cell, dual as usize);
-                let is_simplex = count == mesh.dimension + 1;
-                let volume = if is_simplex {
+                let volume = if is_simplex(cell) {
                     1.0 / count as f64
                 } else {
                     solid(mesh.centres[cell]).volume() / mesh.volumes[cell]
                 };
                 let cut = |(plane, origin): (Plane, DVec3)| {
-                    solid(origin).truncation(plane.normal).fraction_below(plane.offset)
+                    snapped(solid(origin).truncation(plane.normal).fraction_below(plane.offset))
                 };
-                *corner =
-                    Corner { volume, water: volume * plane.map_or(fraction, |plane| snapped(cut(plane))) };
+                *corner = Corner {
+                    volume,
+                    water: volume * plane(cell, dual as usize).map_or(fractions.at(cell, dual), cut),
+                };
             }
         });
-        Self { drawn, corners, densities: (settings.water.density, settings.light_fluid().density) }
+        Self {
+            drawn,
+            fractions,
+            measured,
+            densities: (settings.water.density, settings.light_fluid().density),
+        }
     }
 
     /// For a flow on the dual.
     pub fn of_dual(settings: &Settings, drawn: &'a DrawnMesh, profiles: &[CellProfile]) -> Self {
-        Self::new(settings, drawn, |_, dual| {
-            let CellProfile { fraction, plane, centre, .. } = profiles[dual];
-            (fraction, plane.map(|plane| (plane, centre)))
+        let fractions = Fractions::OfDualCells(profiles.iter().map(|profile| profile.fraction).collect());
+        Self::new(settings, drawn, fractions, |_, dual| {
+            profiles[dual].plane.map(|plane| (plane, profiles[dual].centre))
         })
     }
 
     /// A drawn cell's dual cells, each with its corner.
     fn of_cell(&self, cell: usize) -> impl Iterator<Item = (usize, Corner)> + Clone {
-        let corners = &self.corners[self.drawn.mesh.cell_nodes.span(cell)];
-        self.drawn.dual_cells_of(cell).iter().map(|&dual| dual as usize).zip(corners.iter().copied())
+        let (duals, measured) = (self.drawn.dual_cells_of(cell), &self.measured[cell]);
+        let volume = 1.0 / duals.len() as f64;
+        duals.iter().enumerate().map(move |(index, &dual)| {
+            let plain = || Corner { volume, water: volume * self.fractions.at(cell, dual) };
+            (dual as usize, measured.get(index).copied().unwrap_or_else(plain))
+        })
     }
 
     fn weight(&self, weight: Weight, Corner { volume, water }: Corner) -> f64 {
@@ -128,16 +159,15 @@ impl<'a> Corners<'a> {
         }
         let reach = |dual: usize| self.drawn.mesh.centres[cell] - profiles[dual].centre;
         let mean_reach = self.mean(Weight::Volume, cell, reach);
-        let change = |dual: usize| profiles[dual].velocity_gradient.as_dmat3() * (reach(dual) + mean_reach);
+        let change = |dual: usize| profiles[dual].reconstruction.velocity_change(reach(dual) + mean_reach);
         mean + 0.5 * self.mean(Weight::Volume, cell, change)
     }
 
     /// At a drawn cell's centroid.
     pub fn pressure(&self, profiles: &[CellProfile], up: DVec3, cell: usize) -> f64 {
         self.mean(Weight::Volume, cell, |dual| {
-            let CellProfile { centre, pressure, pressure_gradient, column, .. } = profiles[dual];
-            let reach = self.drawn.mesh.centres[cell] - centre;
-            pressure + pressure_gradient.as_dvec3().dot(reach) + column.pressure_at(reach.dot(up))
+            let CellProfile { centre, pressure, reconstruction, .. } = profiles[dual];
+            pressure + reconstruction.pressure_change(self.drawn.mesh.centres[cell] - centre, up)
         })
     }
 
@@ -196,9 +226,8 @@ fn corners_of_drawn<'a>(
     let mesh: &Mesh = &drawn.mesh;
     let surface = Surface::with_dispersed(mesh, fraction.to_vec(), dispersed.to_vec());
     let planes = parallel::collect(mesh.cells(), |cell| surface.levelled_plane(mesh, settings.up(), cell));
-    Corners::new(settings, drawn, |cell, _| {
-        (fraction[cell], planes[cell].map(|plane| (plane, mesh.centres[cell])))
-    })
+    let fractions = Fractions::OfDrawnCells(fraction.to_vec());
+    Corners::new(settings, drawn, fractions, |cell, _| planes[cell].map(|plane| (plane, mesh.centres[cell])))
 }
 
 /// Fields of the drawn cells, on the dual ones. Water and momentum are conserved.

@@ -2,6 +2,7 @@
 
 use super::scale_variable::ScaleVariable;
 use super::wall_function::NearWall;
+use bytemuck::{Pod, Zeroable};
 use nappe_fv::Tensor;
 use serde::{Deserialize, Serialize};
 
@@ -24,6 +25,7 @@ pub struct CellTurbulence {
     /// These three are zero unless the closure asks for them. A rough wall counts from its law's origin.
     pub wall_distance: f32,
     pub roughness: f32,
+    /// Only for the source terms.
     pub gradients_product: f32,
 }
 
@@ -34,7 +36,8 @@ pub fn contraction(a: Tensor, b: Tensor) -> f32 {
 }
 
 /// Dk/Dt = production − k_loss k + diffusion, and likewise for the scale variable.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, Pod, Zeroable, Serialize, Deserialize)]
+#[repr(C)]
 pub struct SourceTerms {
     pub production: f32,
     pub k_loss: f32,

@@ -17,8 +17,8 @@ use nappe_base::parallel;
 use nappe_fv::log_layer::{self, LogLayer};
 use nappe_fv::wall_distance::{NearestWall, corner_wall_cells, wall_distances};
 use nappe_fv::{
-    AsVector, BoundaryField, CellField, CellProperties, Grid, LimitedGradient, Quantity, Source, TimeScheme,
-    TransportEquation, Vector, for_cells, for_cells_pointwise,
+    AsVector, BoundaryField, CellField, CellProperties, Grid, Items, PackedGradient, Quantity, Source,
+    TimeScheme, TransportEquation, Vector, WorkArray, for_cells, for_cells_pointwise,
 };
 use serde::{Deserialize, Serialize};
 
@@ -45,13 +45,13 @@ pub struct TwoEquation<C> {
     /// Both have boundary values.
     pub k: CellField<f32>,
     scale: CellField<f32>,
-    /// Both are empty unless they are needed.
-    k_gradient: CellField<LimitedGradient<f32>>,
-    scale_gradient: CellField<LimitedGradient<f32>>,
+    /// Of k and of the scale. They are empty if they are not needed, and between time steps.
+    gradients: [WorkArray<PackedGradient>; 2],
     wall_distances: Vec<NearestWall>,
     walls: BoundaryField<WallValues>,
     corner_cells: Vec<Option<NearestWall>>,
-    pub terms: CellField<SourceTerms>,
+    /// Empty between steps.
+    pub terms: WorkArray<SourceTerms>,
     /// What each cell's squared velocity gradient counts for; see [`log_layer::strain_share`].
     pub strain_shares: Vec<f32>,
     pub transport: TransportEquation,
@@ -74,18 +74,8 @@ impl<C: Closure> TwoEquation<C> {
         (settings, grid, boundaries, state): (&Settings, &Grid, &Boundaries, &mut State),
     ) -> Self {
         let mesh = &grid.mesh;
-        let transport = TransportEquation::new(
-            grid,
-            settings.numerics.turbulence_convection,
-            settings.numerics.strictness(),
-        );
-        let gradients = || {
-            if C::CROSS_DIFFUSES {
-                CellField::new(mesh, LimitedGradient::default())
-            } else {
-                transport.new_gradients(grid)
-            }
-        };
+        let transport =
+            TransportEquation::new(settings.numerics.turbulence_convection, settings.numerics.strictness());
         let walls = |face: usize| boundaries.wall_roughness(mesh, face);
         let distances = wall_distances(mesh, &walls);
         let is_wall = |face: usize| walls(face).is_some();
@@ -104,12 +94,11 @@ impl<C: Closure> TwoEquation<C> {
             closure,
             k,
             scale,
-            k_gradient: gradients(),
-            scale_gradient: gradients(),
+            gradients: Default::default(),
             wall_distances: if C::NEEDS_WALL_DISTANCE { distances } else { Vec::new() },
             walls: BoundaryField::new(mesh, WallValues::default()),
             corner_cells: corner_wall_cells(mesh, &walls),
-            terms: CellField::new(mesh, SourceTerms::default()),
+            terms: WorkArray::default(),
             strain_shares: vec![1.0; mesh.cells()],
             transport,
             gravity: if has_surface { settings.gravity.as_vector() } else { Vector::ZERO },
@@ -117,8 +106,18 @@ impl<C: Closure> TwoEquation<C> {
             is_iterated: settings.numerics.relaxation.is_some(),
             largest_eddy: (mesh.extent().1 - mesh.extent().0).length() as f32,
         };
+        if model.is_iterated {
+            model.reserve_gradients(grid);
+            model.gradients.iter_mut().for_each(|gradients| gradients.fill(PackedGradient::default()));
+        }
         model.update_viscosity(grid, boundaries, state);
         model
+    }
+
+    fn reserve_gradients(&mut self, grid: &Grid) {
+        if self.gradients[0].is_empty() && (C::CROSS_DIFFUSES || self.transport.needs_gradients(grid)) {
+            self.gradients = [(); 2].map(|()| grid.workspace.array(grid.mesh.cells()));
+        }
     }
 
     #[inline(always)]
@@ -145,11 +144,7 @@ impl<C: Closure> TwoEquation<C> {
             },
             wall_distance: wall.distance + wall.roughness * ORIGIN_PER_GRAIN,
             roughness: wall.roughness,
-            gradients_product: if C::CROSS_DIFFUSES {
-                self.k_gradient[cell].gradient.dot(self.scale_gradient[cell].gradient)
-            } else {
-                0.0
-            },
+            gradients_product: 0.0,
         }
     }
 
@@ -184,39 +179,45 @@ impl<C: Closure> TwoEquation<C> {
 
     /// A cell at a wall takes its production and scale from the wall function, marked by a negative loss.
     fn find_terms(&mut self, grid: &Grid, state: &State) {
-        let (mesh, mut terms) = (&*grid.mesh, std::mem::take(&mut self.terms));
-
-        let mut shares = std::mem::take(&mut self.strain_shares);
+        let (mesh, mut shares) = (&*grid.mesh, std::mem::take(&mut self.strain_shares));
+        let (k_gradients, scale_gradients) = (&self.gradients[0][..], &self.gradients[1][..]);
         let layer = state.log_layer.as_ref().filter(|_| grid.needs_corrections());
 
-        for_cells(mesh, (&mut terms.write()[..], &mut shares[..]), |cell, (terms, share)| {
-            if state.is_void(cell) {
-                return;
-            }
-            let fluid = &state.properties[cell];
-            let (mut wall, mut density_gradient, mut contrasts) = (WallValues::default(), Vector::ZERO, 0.0);
-            let molecular = fluid.viscosity / fluid.density;
-            for (link, weight) in grid.weighted_links(cell) {
-                let other = &state.properties[link.other()];
-                density_gradient += weight * (other.density - fluid.density);
-                contrasts +=
-                    log_layer::contrast(molecular + fluid.eddy_viscosity, molecular + other.eddy_viscosity);
-
-                if let Some(face) = self.walls.get(link.other().wrapping_sub(mesh.cells())) {
-                    wall.area += face.area;
-                    wall.production += face.area * face.production;
-                    wall.scale += face.area * face.scale;
+        let terms = grid.workspace.cell_array(mesh, |terms| {
+            for_cells(mesh, (terms, &mut shares[..]), |cell, (terms, share)| {
+                if state.is_void(cell) {
+                    return *terms = SourceTerms::default();
                 }
-            }
+                let fluid = &state.properties[cell];
+                let (mut wall, mut density_gradient, mut contrasts) =
+                    (WallValues::default(), Vector::ZERO, 0.0);
+                let molecular = fluid.viscosity / fluid.density;
+                for (link, weight) in grid.weighted_links(cell) {
+                    let other = &state.properties[link.other()];
+                    density_gradient += weight * (other.density - fluid.density);
+                    contrasts += log_layer::contrast(
+                        molecular + fluid.eddy_viscosity,
+                        molecular + other.eddy_viscosity,
+                    );
 
-            *share = match layer {
-                Some(layer) => layer.strain_share(cell),
-                None if wall.area > 0.0 => 1.0,
-                None => log_layer::strain_share(contrasts),
-            };
-            let mut local = self.local(state, fluid, cell, *share);
-            let wall_scale =
-                match self.corner_cells.get(cell) {
+                    if let Some(face) = self.walls.get(link.other().wrapping_sub(mesh.cells())) {
+                        wall.area += face.area;
+                        wall.production += face.area * face.production;
+                        wall.scale += face.area * face.scale;
+                    }
+                }
+
+                *share = match layer {
+                    Some(layer) => layer.strain_share(cell),
+                    None if wall.area > 0.0 => 1.0,
+                    None => log_layer::strain_share(contrasts),
+                };
+                let mut local = self.local(state, fluid, cell, *share);
+                if C::CROSS_DIFFUSES {
+                    local.gradients_product =
+                        k_gradients[cell].gradient().dot(scale_gradients[cell].gradient());
+                }
+                let wall_scale = match self.corner_cells.get(cell) {
                     _ if wall.area > 0.0 => Some(wall.scale / wall.area),
                     Some(&Some(NearestWall { distance, roughness, .. })) => {
                         let speed = self.closure.friction_velocity(local.k);
@@ -227,18 +228,19 @@ impl<C: Closure> TwoEquation<C> {
                     }
                     _ => None,
                 };
-            local.scale = wall_scale.unwrap_or(local.scale);
-            *terms = self.closure.terms(&local);
-            if let Some(scale) = wall_scale {
-                (terms.scale_gain, terms.scale_loss) = (scale, -1.0);
-            }
-            if wall.area > 0.0 {
-                terms.production = wall.production / wall.area;
-            }
-            let air_share =
-                (1.0 - fluid.density / (STRATIFIED_BELOW * state.water.density as f32)).fast_max(0.0);
-            let buoyancy = air_share * self.gravity.dot(density_gradient).fast_max(0.0) / fluid.density;
-            terms.k_loss += local.eddy_viscosity * buoyancy / (BUOYANCY_PRANDTL * local.k);
+                local.scale = wall_scale.unwrap_or(local.scale);
+                *terms = self.closure.terms(&local);
+                if let Some(scale) = wall_scale {
+                    (terms.scale_gain, terms.scale_loss) = (scale, -1.0);
+                }
+                if wall.area > 0.0 {
+                    terms.production = wall.production / wall.area;
+                }
+                let air_share =
+                    (1.0 - fluid.density / (STRATIFIED_BELOW * state.water.density as f32)).fast_max(0.0);
+                let buoyancy = air_share * self.gravity.dot(density_gradient).fast_max(0.0) / fluid.density;
+                terms.k_loss += local.eddy_viscosity * buoyancy / (BUOYANCY_PRANDTL * local.k);
+            })
         });
 
         (self.terms, self.strain_shares) = (terms, shares);
@@ -298,22 +300,15 @@ impl<C: Closure> TwoEquation<C> {
     /// The first half of a step, which finds `terms`.
     pub fn prepare(&mut self, grid: &Grid, boundaries: &Boundaries, state: &State, time_scheme: TimeScheme) {
         self.set_boundary_values(grid, boundaries, state);
-        if !self.k_gradient.is_empty() {
-            let density = |slot: usize| state.properties[slot].old_density;
-            grid.gradients_outside(
-                &state.voids,
-                &self.k,
-                density,
-                &mut self.k_gradient,
-                grid.old_gradient_share(time_scheme),
-            );
-            grid.gradients_outside(
-                &state.voids,
-                &self.scale,
-                density,
-                &mut self.scale_gradient,
-                grid.old_gradient_share(time_scheme),
-            );
+        self.reserve_gradients(grid);
+        let (density, old_share) =
+            (|slot: usize| state.properties[slot].old_density, grid.old_gradient_share(time_scheme));
+        for (gradients, field) in
+            self.gradients.iter_mut().zip([&self.k, &self.scale]).filter(|own| !own.0.is_empty())
+        {
+            gradients.change_cells(&grid.mesh, |gradients| {
+                grid.write_gradients(&state.voids, field, density, gradients, old_share)
+            });
         }
         self.find_terms(grid, state);
     }
@@ -335,7 +330,7 @@ impl<C: Closure> TwoEquation<C> {
         let of_k = self.transport.advance(
             convecting,
             &mut self.k,
-            &self.k_gradient,
+            &self.gradients[0],
             |cell| terms[cell].k_diffusivity,
             k_source,
             None,
@@ -350,11 +345,15 @@ impl<C: Closure> TwoEquation<C> {
         let of_scale = self.transport.advance(
             convecting,
             &mut self.scale,
-            &self.scale_gradient,
+            &self.gradients[1],
             |cell| terms[cell].scale_diffusivity,
             scale_source,
             state.log_layer.as_ref(),
         );
+        self.terms = WorkArray::default();
+        if !self.is_iterated {
+            self.gradients = Default::default();
+        }
         self.update_viscosity(grid, boundaries, state);
         vec![of_k, of_scale]
     }
@@ -397,12 +396,10 @@ impl<C: Closure> ScalarModel for TwoEquation<C> {
 
     fn checkpoint(&mut self, archive: &mut Archive) {
         records!(archive, "k" => self.k, "scale" => self.scale, "walls" => self.walls);
-        archive.optional(
-            "relaxed",
-            (self.is_iterated && !self.k_gradient.is_empty()).then_some(self),
-            |model, archive| {
-                records!(archive, "k_slopes" => model.k_gradient, "scale_slopes" => model.scale_gradient);
-            },
-        );
+        let relaxed = Some(&mut self.gradients).filter(|gradients| !gradients[0].is_empty());
+        archive.optional("relaxed", relaxed, |[k, scale], archive| {
+            archive.field("k_slopes", k, Items::Cells);
+            archive.field("scale_slopes", scale, Items::Cells);
+        });
     }
 }

@@ -34,7 +34,6 @@ impl OneEquation {
             gradients: CellField::new(&grid.mesh, LimitedGradient::default()),
             lengths: CellField::new(&grid.mesh, 0.0),
             transport: TransportEquation::new(
-                grid,
                 settings.numerics.turbulence_convection,
                 settings.numerics.strictness(),
             ),

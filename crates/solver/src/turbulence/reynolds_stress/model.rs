@@ -68,11 +68,8 @@ impl ReynoldsStress {
             "c2" => constant("c2_epsilon"),
             _ => constant(name),
         });
-        let transport = TransportEquation::new(
-            grid,
-            settings.numerics.turbulence_convection,
-            settings.numerics.strictness(),
-        );
+        let transport =
+            TransportEquation::new(settings.numerics.turbulence_convection, settings.numerics.strictness());
         state.stress_includes_transpose = true;
         let mut model = Self {
             energy: TwoEquation::new(TwoLayer(k_epsilon), (settings, grid, boundaries, state)),
@@ -142,8 +139,10 @@ impl ReynoldsStress {
     fn find_rates(&mut self, grid: &Grid, boundaries: &Boundaries, state: &State) {
         let (mut terms, mut rates) =
             (std::mem::take(&mut self.energy.terms), std::mem::take(&mut self.rates));
-        for_cells(&grid.mesh, (&mut terms.write()[..], &mut rates[..]), |cell, (terms, rates)| {
-            *rates = self.rates_in((grid, boundaries, state), cell, terms);
+        terms.change_cells(&grid.mesh, |terms| {
+            for_cells(&grid.mesh, (terms, &mut rates[..]), |cell, (terms, rates)| {
+                *rates = self.rates_in((grid, boundaries, state), cell, terms);
+            })
         });
         (self.energy.terms, self.rates) = (terms, rates);
     }
