@@ -2,7 +2,7 @@
 """Reruns every table of the performance page, one benchmark after another.
 
 It builds the earlier release and the MPI program under --work. It needs Gmsh, MPI and OpenFOAM on
-PATH, a quiet machine, and about three hours.
+PATH, a quiet machine, and about 40 minutes.
 """
 
 import argparse
