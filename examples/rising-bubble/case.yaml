@@ -1,4 +1,5 @@
 # Case 1 of Hysing and others (2009). The bubble rises at up to 0.2417 m/s, and its centroid ends at 1.081 m.
+# The column is full, so the run's warning that water touches the top does not apply.
 mesh: ../../meshes/column.geo
 turbulence: laminar
 water: {density: 1000, viscosity: 10}
