@@ -61,7 +61,8 @@ def filling_lines(flow: Flow, through: list[Array], count: int) -> list[Array]:
             inlets = flow.centres[np.concatenate([entry.faces for entry in flow.entries])]
             sources = np.array([line[-1] for line in flow.trace(seeds, backwards=True)])
             gaps = np.linalg.norm(inlets[finder(inlets)(sources)] - sources, axis=1)
-            is_fed = gaps < 0.1 * np.linalg.norm(seeds - sources, axis=1)
+            # A line can end half a cell from the nearest face's centre, however short it is.
+            is_fed = gaps < np.maximum(0.1 * np.linalg.norm(seeds - sources, axis=1), sizes)
         seeds, sizes = seeds[~is_fed], sizes[~is_fed]
     length = flow.result.size.max() / 2
     halves = zip(flow.trace(seeds, length, backwards=True), flow.trace(seeds, length), strict=True)
