@@ -9,11 +9,10 @@ use crate::hydraulics::{
 use crate::io::names::{CAVITATION, HISTORY, SEPARATION, WETTED_WALLS, line_file};
 use crate::io::{self, Folder, Values};
 use crate::monitors::{
-    AirWaterCell, Columns, FinalFlow, FlowSample, Line, Monitors, Reading, Section, WetWalls, boundary_names,
-    boundary_of,
+    AirWaterCell, Columns, FlowSample, Line, Monitors, Reading, WetWalls, boundary_names, wall_faces,
 };
 use crate::summary::{
-    AerationFigures, BoundaryFigures, DrivingFigures, Entry, GaugeFigures, Least, LineFigures, MinMax, Peak,
+    AerationFigures, BoundaryFigures, DrivingFigures, Entry, GaugeFigures, Least, LineFigures, MinMax, Peak, PointKind,
     ProbeFigures, RankFigures, SeparationFigures, SeparationPoint, Status, Summary, WaterBudget,
     to_components,
 };
@@ -68,7 +67,7 @@ impl Summary {
         });
         let sections = output.sections.iter().zip(&monitors.sections).zip(&reading.sections);
         let sections = sections.map(|(((name, _), section), &reading)| {
-            (name, section.figures(ranks, case.settings.up(), reading))
+            (name, section.figures(case.settings.up(), reading))
         });
         let this_rank = RankFigures {
             cells: mesh.owned_cells(),
@@ -138,18 +137,19 @@ impl Summary {
 
 impl FlowSample {
     /// Adds the hydraulics to `summary`, and writes the lines, the walls' table and the points of separation.
-    /// It must be [complete](Self::complete), and of the whole mesh, like the `lines` and `sections`.
+    /// It must be [complete](Self::complete). All ranks take part, but only the root rank's summary gets every figure.
     pub fn report(
-        &self,
+        mut self,
         folder: &Folder,
-        (case, flow): (&Case, &FinalFlow),
-        (lines, sections): (&[Line], &[Section]),
+        (case, flow): (&Case, &Flow),
+        monitors: &Monitors,
         summary: &mut Summary,
     ) -> Result<()> {
-        let mesh = flow.mesh;
+        let (mesh, ranks) = (&*flow.grid.mesh, flow.grid.mesh.ranks());
+        self.gather_lines(ranks, monitors);
         let walls = WetWalls::of(flow, &self.walls);
-        for ((_, figures), patch) in summary.boundaries.0.iter_mut().zip(&mesh.patches) {
-            figures.y_plus = walls.y_plus(&patch.faces);
+        for (patch, (_, figures)) in summary.boundaries.0[..mesh.patches.len()].iter_mut().enumerate() {
+            figures.y_plus = walls.y_plus(patch);
         }
         summary.eddies = self.eddies;
         heads::add_heads(case, flow, summary);
@@ -160,14 +160,15 @@ impl FlowSample {
         summary.profile = points.map(|point| point.to_array().into()).collect();
         summary.structure = structure::measure(case, flow, path.as_ref(), summary);
         let open_channel = path
-            .filter(|path| flow.values.phases.has_free_surface() && path.up().dot(case.settings.up()) > 0.9);
+            .filter(|path| flow.phase_model().has_free_surface() && path.up().dot(case.settings.up()) > 0.9);
         summary.jump =
             open_channel.and_then(|path| jump::find(mesh, cells, &path, case.settings.gravity.length()));
-        intake::add_figures(case, flow, cells, sections, summary);
+        intake::add_figures(case, flow, cells, &monitors.sections, summary);
         self.report_walls(folder, (case, flow), (cells, &air_water.pressures), summary)?;
 
         // The summary is still written if the history cannot be read back.
-        let history = io::read_columns(&folder.path().join(HISTORY)).unwrap_or_default();
+        let history = ranks.is_root().then(|| io::read_columns(&folder.path().join(HISTORY)).ok());
+ let history = history.flatten().unwrap_or_default();
         if case.settings.numerics.relaxation.is_none()
             && summary
                 .boundaries
@@ -179,18 +180,50 @@ impl FlowSample {
         gate::take_means(&history, mesh.dimension, summary);
         summary.trust.extend(trust::of_flow(case, flow, &walls, summary, &history));
 
-        let mut marks = Vec::new();
+        let (zeros, bubbles) = match mesh.dimension {
+            2 => separation::points_and_bubbles(&walls, &self.flux),
+            _ => (separation::critical_points(&walls), Vec::new()),
+        };
+        let points = zeros.iter().map(|zero| SeparationPoint {
+            kind: zero.kind,
+            point: to_components(zero.point, mesh.dimension),
+            boundary: mesh.patches[zero.patch].name.clone(),
+        });
+        summary.separation = SeparationFigures { points: points.collect(), bubbles };
+        let write = || {
+            let mut marks = self.report_lines(folder, (case, flow), (&monitors.lines, &walls), summary)?;
+            marks.extend(zeros.iter().map(|zero| (zero.point, zero.kind)));
+            if marks.is_empty() {
+                return Ok(());
+            }
+            let (points, kinds): (Vec<_>, _) =
+                marks.into_iter().map(|(point, kind)| (point, f32::from(kind as u8))).unzip();
+            let arrays = vec![(POINT_KIND.name, Values::Scalars(kinds))];
+            folder.write_with(SEPARATION, |file| io::write_points(file, &points, arrays))
+        };
+        ranks.on_root(write).map(drop)
+    }
+
+    /// Adds the lines' figures and writes their files. Returns the points at which the shear along them turns.
+    fn report_lines(
+        &self,
+        folder: &Folder,
+        (case, flow): (&Case, &Flow),
+        (lines, walls): (&[Line], &WetWalls),
+        summary: &mut Summary,
+    ) -> Result<Vec<(DVec3, PointKind)>> {
+        let (mut marks, scalars) = (Vec::new(), Vec::from_iter(flow.scalars().into_iter().map(|field| field.0)));
         for (index, ((name, _), line)) in case.output.lines.iter().zip(lines).enumerate() {
             let stresses = self.stresses.get(index).map_or(&[][..], Vec::as_slice);
-            let reversals = separation::reversals(line, &walls);
+            let reversals = separation::reversals(line, walls);
             let (names, rows) = line.table(
-                &flow.values.scalars,
+                &scalars,
                 (&self.lines[index], stresses),
-                reversals.as_ref().map(|_| &walls),
+                reversals.as_ref().map(|_| walls),
             );
             folder.write_csv(&line_file(name), &names, rows)?;
             marks.extend(reversals.iter().flatten().map(|found| (found.0, found.1.kind)));
-            let profile = aeration::profile(case, mesh.dimension, &line.traverse, &air_water.lines[index]);
+            let profile = aeration::profile(case, walls.mesh.dimension, &line.traverse, &self.air_water.lines[index]);
             let figures = LineFigures {
                 points_outside: line.points_outside(),
                 reversals: reversals.map(|reversals| reversals.into_iter().map(|found| found.1).collect()),
@@ -198,40 +231,27 @@ impl FlowSample {
             };
             summary.lines.0.push((name.clone(), figures));
         }
-
-        let (zeros, bubbles) = match mesh.dimension {
-            2 => separation::points_and_bubbles(&walls, &self.flux),
-            _ => (separation::critical_points(&walls), Vec::new()),
-        };
-        marks.extend(zeros.iter().map(|zero| (zero.point, zero.kind)));
-        let points = zeros.iter().map(|zero| SeparationPoint {
-            kind: zero.kind,
-            point: to_components(zero.point, mesh.dimension),
-            boundary: boundary_of(mesh, zero.face),
-        });
-        summary.separation = SeparationFigures { points: points.collect(), bubbles };
-        if marks.is_empty() {
-            return Ok(());
-        }
-        let (points, kinds): (Vec<_>, _) =
-            marks.into_iter().map(|(point, kind)| (point, f32::from(kind as u8))).unzip();
-        let arrays = vec![(POINT_KIND.name, Values::Scalars(kinds))];
-        folder.write_with(SEPARATION, |file| io::write_points(file, &points, arrays))
+        Ok(marks)
     }
 
     /// Adds the walls' moments and cavitation, and the figures of an aerated flow. Writes the files of the wetted walls.
     fn report_walls(
         &self,
         folder: &Folder,
-        (case, flow): (&Case, &FinalFlow),
+        (case, flow): (&Case, &Flow),
         (cells, pressures): (&[AirWaterCell], &[f64]),
         summary: &mut Summary,
     ) -> Result<()> {
-        let (mesh, walls) = (flow.mesh, flow.wall_faces());
+        let (mesh, walls) = (&*flow.grid.mesh, wall_faces(flow));
         let loads = || walls.iter().copied().zip(pressures.iter().copied()).zip(&self.walls);
         let wetted: Vec<_> =
             loads().filter(|(_, sample)| sample.wetted > 0.5).map(|(wall, _)| wall).collect();
-        let faces = cavitation::wall_pressures(case, flow, cells, &wetted);
+        let own = cavitation::wall_pressures(case, flow, cells, &wetted);
+        let outlines = io::outlines(mesh, &Vec::from_iter(wetted.iter().map(|wall| wall.0)));
+        let ids = wetted.iter().map(|wall| mesh.layout().faces.id(wall.0 as usize));
+        let mut all = mesh.ranks().items_on_root(ids.zip(own.into_iter().zip(outlines.rows().map(<[_]>::to_vec))));
+        all.sort_unstable_by_key(|wall| wall.0);
+        let (faces, outlines): (Vec<_>, Vec<_>) = all.into_iter().map(|wall| wall.1).unzip();
         let patches = mesh.patches.iter().zip(&case.settings.boundaries).zip(&mut summary.boundaries.0);
         for ((patch, _), (name, figures)) in
             patches.filter(|((_, boundary), _)| matches!(boundary, Boundary::Wall(_)))
@@ -251,23 +271,20 @@ impl FlowSample {
                 at: to_components(face.point(), mesh.dimension),
             });
         }
-        if !faces.is_empty() {
-            let indices =
-                faces.iter().map(|face| face.cavitation_number.min(cavitation::STILL) as f32).collect();
-            let (wetted, arrays) = (
-                Vec::from_iter(wetted.iter().map(|wall| wall.0)),
-                vec![(fields::CAVITATION_INDEX.name, Values::Scalars(indices))],
-            );
-            folder.write_with(CAVITATION, |file| {
-                io::write_faces(file, mesh, &io::outlines(mesh, &wetted), arrays)
-            })?;
-        }
-        if case.settings.phases.bubbles().is_some() {
+        let is_aerated = case.settings.phases.bubbles().is_some();
+        mesh.ranks().on_root(|| {
+            if !faces.is_empty() {
+                let indices = faces.iter().map(|face| face.cavitation_number.min(cavitation::STILL) as f32);
+                let arrays = vec![(fields::CAVITATION_INDEX.name, Values::Scalars(indices.collect()))];
+                folder.write_with(CAVITATION, |file| io::write_faces(file, mesh, &outlines.into_iter().collect(), arrays))?;
+            }
             let row = |face: &WallPressure| WallPressure {
                 boundary: spreadsheet_cell(&face.boundary),
                 ..face.clone()
             };
-            folder.write_csv(WETTED_WALLS, &[], faces.iter().map(row))?;
+            if is_aerated { folder.write_csv(WETTED_WALLS, &[], faces.iter().map(row)) } else { Ok(()) }
+        })?;
+        if is_aerated {
             summary.aeration = Some(AerationFigures {
                 inception: aeration::inception(case, mesh, cells),
                 least_pressure: cavitation::wall_minimum(mesh, &faces, |face| face.pressure),

@@ -1,12 +1,12 @@
 //! The pressure and the air on the wetted walls, and their cavitation number
 //! σ = (p_atmosphere + p − p_vapour) / ½ρV².
 
-use super::ray::quick_ray;
+use nappe_solver::flow::Flow;
+use super::ray::{Ray, trace_quickly};
 use crate::case::Case;
-use crate::monitors::{AirWaterCell, FinalFlow, SPRAY_FRACTION, boundary_of};
+use crate::monitors::{AirWaterCell, SPRAY_FRACTION};
 use crate::summary::{WallMinimum, to_components};
 use glam::DVec3;
-use nappe_base::parallel;
 use nappe_mesh::Mesh;
 use serde::{Deserialize, Serialize};
 
@@ -36,7 +36,7 @@ impl WallPressure {
     }
 }
 
-/// The face with the lowest `figure`.
+/// Of these faces, the one with the lowest `figure`.
 pub fn wall_minimum(
     mesh: &Mesh,
     faces: &[WallPressure],
@@ -52,20 +52,25 @@ pub fn wall_minimum(
 /// `walls` are faces, each with its pressure.
 pub fn wall_pressures(
     case: &Case,
-    flow: &FinalFlow,
+    flow: &Flow,
     cells: &[AirWaterCell],
     walls: &[(u32, f64)],
 ) -> Vec<WallPressure> {
-    let mesh = flow.mesh;
-    parallel::collect(walls.len(), |wall| {
-        let (face, pressure) = (walls[wall].0 as usize, walls[wall].1);
-        let (cell, centre) = (mesh.sides(face).0, mesh.face_centre(face));
-        let over =
-            quick_ray(flow, cell, centre, -mesh.face_area(face).normalize()).map(|leg| cells[leg.cell]);
-        let wet = over.take_while(|own| f64::from(own.water) > SPRAY_FRACTION);
-        let speed = wet.map(|own| f64::from(own.flux.length() / own.water)).fold(0.0, f64::max);
+    let mesh = &*flow.grid.mesh;
+    let ray = |&(face, _): &(u32, f64)| {
+        let (area, centre) = mesh.face_area_and_centre(face as usize);
+        Ray::new(mesh, mesh.sides(face as usize).0, centre, -area.normalize(), 0f64)
+    };
+    let speeds = trace_quickly(&flow.grid, walls.iter().map(ray).collect(), |speed, leg| {
+        let AirWaterCell { water, flux, .. } = cells[leg.cell];
+        let is_wet = f64::from(water) > SPRAY_FRACTION;
+        *speed = if is_wet { speed.max(f64::from(flux.length() / water)) } else { *speed };
+        is_wet
+    });
+    let describe = |(&(face, pressure), speed): (&(u32, f64), f64)| {
+        let (cell, centre) = (mesh.sides(face as usize).0, mesh.face_centre(face as usize));
         WallPressure {
-            boundary: boundary_of(mesh, face),
+            boundary: mesh.patches[mesh.patch_of(face as usize)].name.clone(),
             x: centre.x,
             y: centre.y,
             z: centre.z,
@@ -75,5 +80,6 @@ pub fn wall_pressures(
             cavitation_number: (ABOVE_VAPOUR_PRESSURE + pressure)
                 / (0.5 * case.settings.water.density * speed * speed),
         }
-    })
+    };
+    walls.iter().zip(speeds).map(describe).collect()
 }

@@ -1,11 +1,11 @@
 //! Finds the control section from the mesh: a crest, or the lip of a gate.
 
+use nappe_fv::Global;
+use nappe_solver::flow::Flow;
 use crate::case::{Boundary, Case};
-use crate::monitors::FinalFlow;
 use glam::DVec3;
 use nappe_mesh::Mesh;
-use std::cmp::Reverse;
-use std::collections::{BTreeSet, BinaryHeap};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// The highest place on the lowest path from an inlet to its outlets.
@@ -28,41 +28,26 @@ impl Control {
         outlets: &[Range<usize>],
         is_open: impl Fn(usize) -> bool,
     ) -> Option<Self> {
-        let (bounds, heights) =
-            (mesh.bounds(), mesh.nodes.iter().map(|node| node.dot(up)).collect::<Vec<_>>());
-        let tolerance = 1e-6 * bounds.size().length();
-        let datum = heights.iter().copied().fold(f64::INFINITY, f64::min);
-        let level_index = |node: u32| ((heights[node as usize] - datum) / tolerance).round() as u32;
-        let sill = |face: usize| mesh.face_nodes[face].iter().map(|&node| (level_index(node), node)).min();
+        let (ranks, tolerance) = (mesh.ranks(), 1e-6 * mesh.bounds().size().length());
+        let datum = mesh.nodes.iter().map(|node| node.dot(up)).global_min(mesh);
+        // A face's lowest node: its level, in tolerances, and its id.
+        let sill = |face: usize| {
+            let level = |node: u32| ((mesh.nodes[node as usize].dot(up) - datum) / tolerance).round() as u32;
+            mesh.face_nodes[face].iter().map(|&node| (level(node), mesh.node_id(node))).min().filter(|_| is_open(face))
+        };
         let higher = |so_far: (u32, u32), next: (u32, u32)| if next.0 > so_far.0 + 1 { next } else { so_far };
-        let mut reached: Vec<Option<(u32, u32)>> = vec![None; mesh.cells()];
-        let starts = inlet.filter(|&face| is_open(face));
-        let mut open: BinaryHeap<_> =
-            starts.filter_map(|face| Some(Reverse((sill(face)?, mesh.sides(face).0)))).collect();
-        while let Some(Reverse((control, cell))) = open.pop() {
-            if reached[cell].is_some() {
-                continue;
-            }
-            reached[cell] = Some(control);
-            for link in &mesh.links[cell] {
-                if reached.get(link.other()) == Some(&None) && is_open(link.face()) {
-                    open.push(Reverse((higher(control, sill(link.face())?), link.other())));
-                }
-            }
-        }
+        let starts = inlet.filter_map(|face| Some((mesh.sides(face).0, sill(face)?)));
+        let reached = mesh.least_labels(starts, |_, link, control| Some(higher(control, sill(link.face())?)));
         let leaving = |face: usize| Some(higher(reached[mesh.sides(face).0]?, sill(face)?));
-        let controls =
-            outlets.iter().map(|faces| faces.clone().filter(|&face| is_open(face)).filter_map(leaving).min());
+        let controls = outlets.iter().map(|faces| ranks.min_by_key(faces.clone().filter_map(leaving), |&own| own));
         let controls: Vec<_> = controls.collect::<Option<_>>()?;
-        let (level, node) = *controls.first()?;
+        let (level, id) = *controls.first()?;
         let in_pool: Vec<_> =
             reached.iter().map(|control| control.is_some_and(|control| control.0 + 1 < level)).collect();
-        (in_pool.contains(&true) && controls.iter().all(|other| other.0.abs_diff(level) <= 1)).then(|| Self {
-            height: heights[node as usize],
-            in_pool,
-            up,
-            tolerance,
-        })
+        let node = mesh.nodes.iter().zip(0..).find(|own| mesh.node_id(own.1) == id);
+        let height = ranks.first(node.map(|own| own.0.dot(up)))?;
+        (ranks.any(in_pool.contains(&true)) && controls.iter().all(|other| other.0.abs_diff(level) <= 1))
+            .then_some(Self { height, in_pool, up, tolerance })
     }
 
     fn rise(&self, mesh: &Mesh, node: u32) -> f64 {
@@ -82,18 +67,19 @@ impl Control {
     pub fn crest_edge(&self, mesh: &Mesh, walls: &[u32]) -> Option<(f64, DVec3)> {
         let level_edges = |face: usize| {
             let nodes = &mesh.face_nodes[face];
-            let edges = nodes.iter().zip(nodes.iter().cycle().skip(1)).map(|(&a, &b)| [a.min(b), a.max(b)]);
-            edges.filter(|edge| edge.iter().all(|&node| self.rise(mesh, node).abs() <= 2.0 * self.tolerance))
+            let edges = nodes.iter().zip(nodes.iter().cycle().skip(1)).map(|(&a, &b)| [a, b]);
+            let level = edges.filter(|edge| edge.iter().all(|&node| self.rise(mesh, node).abs() <= 2.0 * self.tolerance));
+            level.map(|edge| {
+                let ([a, b], [from, to]) = (edge.map(|node| mesh.node_id(node)), edge.map(|node| mesh.nodes[node as usize]));
+                ([a.min(b), a.max(b)], (from.distance(to), from.midpoint(to)))
+            })
         };
-        let mut edges: BTreeSet<_> = self.pool_walls(mesh, walls).flat_map(level_edges).collect();
+        let mut edges = BTreeMap::from_iter(mesh.ranks().all_items(self.pool_walls(mesh, walls).flat_map(level_edges)));
         // A mesh line may run along a wall that goes on upwards.
-        for face in mesh.interior_faces..mesh.faces() {
-            if mesh.face_nodes[face].iter().any(|&node| self.rise(mesh, node) > 2.0 * self.tolerance) {
-                level_edges(face).for_each(|edge| _ = edges.remove(&edge));
-            }
-        }
-        let ends = edges.iter().map(|edge| edge.map(|node| mesh.nodes[node as usize]));
-        let parts: Vec<_> = ends.map(|[a, b]| (a.distance(b), a.midpoint(b))).collect();
+        let rising = (mesh.interior_faces..mesh.faces())
+            .filter(|&face| mesh.face_nodes[face].iter().any(|&node| self.rise(mesh, node) > 2.0 * self.tolerance));
+        mesh.ranks().all_items(rising.flat_map(level_edges)).iter().for_each(|edge| _ = edges.remove(&edge.0));
+        let parts: Vec<_> = edges.into_values().collect();
         let length: f64 = parts.iter().map(|part| part.0).sum();
         let middle: DVec3 = parts.iter().map(|part| part.0 / length * part.1).sum();
         let nearest = parts.iter().min_by(|a, b| a.1.distance(middle).total_cmp(&b.1.distance(middle)))?;
@@ -102,9 +88,9 @@ impl Control {
 
     /// Many nodes may be level with the control. This is the one where water goes fastest past the edge of a
     /// wall of the pool, and the level direction in which it goes. None if no wall ends there.
-    pub fn brink(&self, flow: &FinalFlow, walls: &[u32]) -> Option<(DVec3, DVec3)> {
-        let mesh = flow.mesh;
-        let mut best: Option<(f64, DVec3, DVec3)> = None;
+    pub fn brink(&self, flow: &Flow, walls: &[u32]) -> Option<(DVec3, DVec3)> {
+        let mesh = &*flow.grid.mesh;
+        let mut found = Vec::new();
         for face in self.pool_walls(mesh, walls) {
             let direction = mesh.face_area(face).normalize().reject_from_normalized(self.up);
             let is_level = |&&node: &&u32| {
@@ -116,14 +102,12 @@ impl Control {
                 if !cells.clone().any(|cell| (mesh.centres[cell] - point).dot(direction) > self.tolerance) {
                     continue;
                 }
-                let passing = |cell: usize| flow.surface.fraction[cell] * flow.velocity(cell).dot(direction);
+                let passing = |cell: usize| flow.surface().fraction[cell] * flow.velocity()[cell].dot(direction);
                 let speed = cells.map(passing).fold(0.0, f64::max);
-                if best.is_none_or(|best| speed > best.0) {
-                    best = Some((speed, point, direction));
-                }
+                found.push(((-speed, mesh.layout().faces.id(face)), (point, direction)));
             }
         }
-        best.map(|(_, point, direction)| (point, direction))
+        mesh.ranks().min_by_key(found, |own| own.0).map(|own| own.1)
     }
 }
 
@@ -163,19 +147,19 @@ pub fn gaps(mesh: &Mesh, walls: &[u32], point: DVec3, direction: DVec3, up: DVec
             }
         }
     }
-    nearest
+    nearest.map(|gap| mesh.ranks().min_by_key(gap, |&gap| gap))
 }
 
 /// How many cells lie one above another over `height` from `foot`.
 pub fn cells_over(mesh: &Mesh, foot: DVec3, up: DVec3, height: f64) -> f64 {
     const SAMPLES: usize = 24;
     let reach = |cell: usize| mesh.cell_bounds(cell).size();
-    let near: Vec<_> = (0..mesh.cells())
+    let near: Vec<_> = (0..mesh.owned_cells())
         .filter(|&cell| {
             (mesh.centres[cell] - foot).reject_from_normalized(up).length() <= reach(cell).length()
         })
         .collect();
     let points = (0..SAMPLES).map(|index| foot + (index as f64 + 0.5) / SAMPLES as f64 * height * up);
-    let cells: Vec<_> = points.filter_map(|point| mesh.locate_among(near.iter().copied(), point)).collect();
-    cells.iter().map(|&cell| height / reach(cell).dot(up.abs())).sum::<f64>() / cells.len() as f64
+    let counts = mesh.sample(&Vec::from_iter(points), |_| near.iter().copied(), |cell| height / reach(cell).dot(up.abs()));
+    counts.iter().flatten().sum::<f64>() / counts.iter().flatten().count() as f64
 }

@@ -1,7 +1,7 @@
 //! The total head H = z + p/ρg + u²/2g at the open boundaries, and the head loss between two places.
 
+use nappe_solver::flow::Flow;
 use crate::case::{Boundary, Case};
-use crate::monitors::FinalFlow;
 use crate::monitors::corners;
 use crate::monitors::polygon::{clip, measure};
 use crate::summary::{HeadLoss, Summary};
@@ -14,18 +14,18 @@ pub const UNBALANCED: f64 = 0.05;
 const IDLE: f64 = 0.01;
 
 /// z + p/ρg. Without a surface, the pressure holds the elevation already.
-pub fn piezometric(case: &Case, flow: &FinalFlow, point: DVec3, pressure: f64) -> f64 {
-    let elevation = if flow.values.phases.has_free_surface() { point.dot(flow.values.up) } else { 0.0 };
+pub fn piezometric(case: &Case, flow: &Flow, point: DVec3, pressure: f64) -> f64 {
+    let elevation = if flow.phase_model().has_free_surface() { point.dot(flow.up()) } else { 0.0 };
     elevation + pressure / case.settings.specific_weight()
 }
 
 /// The piezometric and the total head on boundary faces, weighted by the flux of water.
-pub fn boundary_heads(case: &Case, flow: &FinalFlow, faces: Range<usize>) -> Option<(f64, f64)> {
-    let mesh = flow.mesh;
+pub fn boundary_heads(case: &Case, flow: &Flow, faces: Range<usize>) -> Option<(f64, f64)> {
+    let mesh = &*flow.grid.mesh;
     let (mut net, mut gross, mut level, mut kinetic) = (0.0, 0.0, 0.0, 0.0);
-    for face in faces.filter(|&face| flow.surface.water_flux[face] != 0.0) {
-        let (cell, flux) = (mesh.sides(face).0, flow.surface.water_flux[face]);
-        let wet = flow.surface.plane(cell).map(|plane| {
+    for face in faces.filter(|&face| flow.surface().water_flux[face] != 0.0) {
+        let (cell, flux) = (mesh.sides(face).0, flow.surface().water_flux[face]);
+        let wet = flow.surface().plane(cell).map(|plane| {
             let height = |point: DVec3| plane.normal.dot(point - mesh.centres[cell]) - plane.offset;
             measure(&clip(&corners(mesh, face), height))
         });
@@ -35,6 +35,7 @@ pub fn boundary_heads(case: &Case, flow: &FinalFlow, faces: Range<usize>) -> Opt
         kinetic +=
             flux * flow.velocity_at(cell, point).length_squared() / (2.0 * case.settings.gravity.length());
     }
+    let [net, gross, level, kinetic] = mesh.ranks().sums([net, gross, level, kinetic]);
     let heads = (level / net, (level + kinetic) / net);
     (net.abs() > 0.1 * gross && heads.1.is_finite()).then_some(heads)
 }
@@ -47,9 +48,9 @@ pub fn throughflow(case: &Case, summary: &Summary) -> (f64, f64) {
 }
 
 /// Adds the boundaries' heads, and the losses from each inflow to each outflow, and from each section to the next.
-pub fn add_heads(case: &Case, flow: &FinalFlow, summary: &mut Summary) {
+pub fn add_heads(case: &Case, flow: &Flow, summary: &mut Summary) {
     let (inflow, outflow) = throughflow(case, summary);
-    let patches = flow.mesh.patches.iter().zip(&case.settings.boundaries);
+    let patches = flow.grid.mesh.patches.iter().zip(&case.settings.boundaries);
     for ((patch, boundary), (_, figures)) in patches.zip(&mut summary.boundaries.0) {
         if matches!(boundary, Boundary::Inflow { .. } | Boundary::Outflow { .. })
             && figures.discharge.abs() > (IDLE * inflow).max(1e-12)

@@ -1,8 +1,11 @@
 //! What ANSI/HI 9.8 judges a pump's intake by: its swirl, the spread of its velocity, and its submergence.
 
+use nappe_fv::{Global, sum_over_patch};
+use serde::{Deserialize, Serialize};
+use nappe_solver::flow::Flow;
 use super::ray::distance_to_boundary;
 use crate::case::{Boundary, Case, Outlet};
-use crate::monitors::{AirWaterCell, FinalFlow, Section};
+use crate::monitors::{AirWaterCell, Section};
 use crate::summary::{Submergence, Summary};
 use glam::DVec3;
 use nappe_mesh::Mesh;
@@ -17,7 +20,7 @@ const OPENING_OUT: f64 = 1.4;
 const STEP: f64 = 0.02;
 
 /// The water in one cell of a section.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 struct Element {
     area: f64,
     centre: DVec3,
@@ -46,12 +49,12 @@ fn swirl_and_spread(elements: &[Element], normal: DVec3) -> (f64, f64) {
 /// The level of the surface that is nearest in plan to `point`. A rigid lid is a plane of symmetry that faces up.
 fn level_near(
     case: &Case,
-    flow: &FinalFlow,
+    flow: &Flow,
     cells: &[AirWaterCell],
     point: DVec3,
     radius: f64,
 ) -> Option<f64> {
-    let (mesh, up) = (flow.mesh, case.settings.up());
+    let (mesh, up) = (&*flow.grid.mesh, case.settings.up());
     let patches = mesh.patches.iter().zip(&case.settings.boundaries);
     let lids = patches
         .filter(|(_, boundary)| matches!(boundary, Boundary::Symmetry))
@@ -63,7 +66,8 @@ fn level_near(
     for (lower, upper) in
         (0..mesh.interior_faces).map(|face| mesh.sides(face)).flat_map(|(a, b)| [(a, b), (b, a)])
     {
-        if cells[lower].water > 0.5
+        if !mesh.is_halo(lower)
+ && cells[lower].water > 0.5
             && cells[upper].water <= 0.5
             && (mesh.centres[upper] - mesh.centres[lower]).dot(up) > 0.0
         {
@@ -77,10 +81,10 @@ fn level_near(
         }
     }
     let distance = |place: &DVec3| (*place - point).reject_from_normalized(up).length();
-    let reach = places.iter().map(distance).reduce(f64::min)? + radius;
-    let levels: Vec<_> =
-        places.iter().filter(|place| distance(place) <= reach).map(|place| place.dot(up)).collect();
-    Some(levels.iter().sum::<f64>() / levels.len() as f64)
+    let reach = places.iter().map(distance).global_min(mesh) + radius;
+    let near = places.iter().filter(|place| distance(place) <= reach);
+    let [sum, count] = near.map(|place| [place.dot(up), 1.0]).global_sums(mesh);
+    (count > 0.0).then(|| sum / count)
 }
 
 #[derive(Clone, Copy)]
@@ -93,13 +97,14 @@ struct Opening {
 impl Opening {
     /// None unless it runs full. `parts` are its cells, areas and centroids.
     fn full(
+        mesh: &Mesh,
         cells: &[AirWaterCell],
         parts: impl Iterator<Item = (usize, f64, DVec3)> + Clone,
         normal: DVec3,
     ) -> Option<Self> {
-        let area: f64 = parts.clone().map(|part| part.1).sum();
-        let wet: f64 = parts.clone().map(|(cell, area, _)| area * f64::from(cells[cell].water)).sum();
-        let centre = parts.map(|(_, own, centre)| own / area * centre).sum();
+        let areas = parts.clone().map(|(cell, area, _)| [area, area * f64::from(cells[cell].water)]);
+        let [area, wet] = areas.global_sums(mesh);
+        let centre = parts.map(|(_, own, centre)| (own / area * centre).into()).global_sums(mesh).into();
         (wet >= FULL * area).then(|| Self { centre, normal, diameter: diameter(area) })
     }
 
@@ -147,7 +152,7 @@ impl Opening {
     /// S = D (1 + 2.3 Fr). None unless it lies under the surface.
     fn submergence(
         self,
-        (case, flow, cells): (&Case, &FinalFlow, &[AirWaterCell]),
+        (case, flow, cells): (&Case, &Flow, &[AirWaterCell]),
         discharge: f64,
     ) -> Option<Submergence> {
         let (Self { centre, diameter, .. }, up) = (self, case.settings.up());
@@ -167,30 +172,30 @@ impl Opening {
 /// Adds these figures to the sections, and to the outflows that draw a discharge.
 pub fn add_figures(
     case: &Case,
-    flow: &FinalFlow,
+    flow: &Flow,
     cells: &[AirWaterCell],
     sections: &[Section],
     summary: &mut Summary,
 ) {
-    let (mesh, up) = (flow.mesh, case.settings.up());
+    let (mesh, up) = (&*flow.grid.mesh, case.settings.up());
     let has_depths = mesh.dimension == 3 && up != DVec3::ZERO;
     for (section, (_, figures)) in sections.iter().zip(&mut summary.sections.0) {
         let element = |(cell, area, centre): (usize, f64, DVec3)| Element {
             area: area * f64::from(cells[cell].water),
             centre,
-            velocity: cells[cell].velocity() + flow.velocity_at(cell, centre) - flow.velocity(cell),
+            velocity: cells[cell].velocity() + flow.velocity_at(cell, centre) - flow.velocity()[cell],
             is_mostly_water: cells[cell].water > 0.5,
         };
-        let elements: Vec<_> = section.cuts().map(element).filter(|own| own.area > 0.0).collect();
+        let elements = mesh.ranks().items_on_root(section.cuts().map(element).filter(|own| own.area > 0.0));
         if figures.mean_velocity.abs() > 1e-6 {
             let (swirl, spread) = swirl_and_spread(&elements, section.normal());
             (figures.swirl_angle, figures.velocity_spread) =
                 (if mesh.dimension == 3 { swirl } else { f64::NAN }, spread);
             // An open channel under a rigid lid is full too, but it reaches the lid.
             let is_covered = |own: &Submergence, opening: Opening| {
-                opening.centre.dot(up) + own.depth > section.highest(up) + 0.01 * own.diameter
+                opening.centre.dot(up) + own.depth > section.heights(up).1 + 0.01 * own.diameter
             };
-            figures.submergence = Opening::full(cells, section.cuts(), section.normal())
+            figures.submergence = Opening::full(mesh, cells, section.cuts(), section.normal())
                 .filter(|_| has_depths)
                 .and_then(|opening| {
                     opening
@@ -206,16 +211,16 @@ pub fn add_figures(
                 .faces
                 .clone()
                 .map(|face| (mesh.sides(face).0, mesh.face_area(face).length(), mesh.face_centre(face)));
-            let normal = patch.faces.clone().map(|face| mesh.face_area(face)).sum::<DVec3>().try_normalize();
+            let normal = sum_over_patch(mesh, patch.faces.clone(), |face| mesh.face_area(face)).try_normalize();
             let mouth = normal
-                .and_then(|normal| Opening::full(cells, parts, normal))
+                .and_then(|normal| Opening::full(mesh, cells, parts, normal))
                 .map(|opening| opening.mouth(mesh));
             let submergence = |mouth: Opening| {
                 Some((mouth.centre.dot(up), mouth.submergence((case, flow, cells), figures.discharge)?))
             };
             // A channel that ends under a rigid lid is no intake.
             let nodes = patch.faces.clone().flat_map(|face| &mesh.face_nodes[face]);
-            let roof = nodes.map(|&node| mesh.nodes[node as usize].dot(up)).fold(f64::MIN, f64::max);
+            let roof = nodes.map(|&node| mesh.nodes[node as usize].dot(up)).global_max(mesh);
             let is_level = normal.is_some_and(|normal| normal.dot(up).abs() > 0.5);
             let covered = mouth
                 .and_then(submergence)

@@ -1,7 +1,8 @@
 //! Finds a hydraulic jump on the long section: where a supercritical stream on the bed turns subcritical.
 
+use serde::{Deserialize, Serialize};
 use super::plan_path::PlanPath;
-use super::ray::ray;
+use super::ray::{Leg, Ray, trace};
 use crate::monitors::{AirWaterCell, SPRAY_FRACTION};
 use crate::summary::{JumpFigures, to_components};
 use glam::DVec3;
@@ -17,9 +18,14 @@ const APPROACH: [f64; 2] = [-2.0, -1.0];
 const END: [f64; 2] = [5.0, 7.0];
 
 /// The water over one face of the bed.
+#[derive(Serialize, Deserialize)]
 struct Vertical {
+    /// That face's id.
+    face: usize,
     foot: DVec3,
     chainage: f64,
+    /// Of the path.
+    direction: DVec3,
     /// As clear water.
     depth: f64,
     /// Along the path, for each metre of width.
@@ -28,39 +34,41 @@ struct Vertical {
     flows_back: bool,
     /// Whether the water on the bed flows on, as it does not under a falling jet.
     is_attached: bool,
+    /// Water under a roof is in no jump.
+    is_covered: bool,
 }
 
 impl Vertical {
-    fn over(mesh: &Mesh, cells: &[AirWaterCell], path: &PlanPath, face: usize) -> Option<Self> {
-        let (area, foot) = mesh.face_area_and_centre(face);
-        let (chainage, distance) = path.nearest(foot);
-        let (first, direction) = (mesh.sides(face).0, path.at(chainage).1);
-        let is_on_path = mesh.dimension == 2 || distance <= 0.75 * area.length().sqrt();
-        if area.normalize().dot(path.up()) > -0.5
-            || !is_on_path
-            || f64::from(cells[first].water) < SPRAY_FRACTION
-        {
+    /// None unless the face is a wet part of the bed under the path.
+    fn over(mesh: &Mesh, cells: &[AirWaterCell], path: &PlanPath, face: usize) -> Option<Ray<Self>> {
+        let ((area, foot), first) = (mesh.face_area_and_centre(face), mesh.sides(face).0);
+        if area.normalize().dot(path.up()) > -0.5 || f64::from(cells[first].water) < SPRAY_FRACTION {
             return None;
         }
-        let along = |cell: usize| cells[cell].flux.as_dvec3().dot(direction);
-        let mut own = Self {
-            foot,
-            chainage,
-            depth: 0.0,
-            discharge: 0.0,
-            flows_back: false,
-            is_attached: along(first) > 0.0,
-        };
-        for leg in ray(mesh, first, foot, path.up()) {
-            own.depth += leg.length * f64::from(cells[leg.cell].water);
-            own.discharge += leg.length * along(leg.cell);
-            own.flows_back |= cells[leg.cell].water > 0.5 && along(leg.cell) < 0.0 && own.discharge > 0.0;
-            // Water under a roof is in no jump.
-            if leg.exit >= mesh.interior_faces && cells[leg.cell].water > 0.9 {
-                return None;
-            }
-        }
-        Some(own)
+        let (chainage, distance) = path.nearest(foot);
+        (mesh.dimension == 2 || distance <= 0.75 * area.length().sqrt()).then(|| {
+            let direction = path.at(chainage).1;
+            let own = Self {
+                face: mesh.layout().faces.id(face),
+                foot,
+                chainage,
+                direction,
+                depth: 0.0,
+                discharge: 0.0,
+                flows_back: false,
+                is_attached: cells[first].flux.as_dvec3().dot(direction) > 0.0,
+                is_covered: false,
+            };
+            Ray::new(mesh, first, foot, path.up(), own)
+        })
+    }
+
+    fn add(&mut self, mesh: &Mesh, cell: &AirWaterCell, leg: Leg) {
+        let along = cell.flux.as_dvec3().dot(self.direction);
+        self.depth += leg.length * f64::from(cell.water);
+        self.discharge += leg.length * along;
+        self.flows_back |= cell.water > 0.5 && along < 0.0 && self.discharge > 0.0;
+        self.is_covered = leg.exit >= mesh.interior_faces && cell.water > 0.9;
     }
 
     fn froude(&self, gravity: f64) -> f64 {
@@ -119,8 +127,13 @@ fn measure(verticals: &[Vertical], last_fast: usize, gravity: f64, dimension: us
 /// Of several, the one that rises most.
 pub fn find(mesh: &Mesh, cells: &[AirWaterCell], path: &PlanPath, gravity: f64) -> Option<JumpFigures> {
     let over = |face: usize| Vertical::over(mesh, cells, path, face);
-    let mut verticals: Vec<_> = (mesh.interior_faces..mesh.faces()).filter_map(over).collect();
-    verticals.sort_by(|a, b| a.chainage.total_cmp(&b.chainage));
+    let rays = (mesh.interior_faces..mesh.faces()).filter_map(over).collect();
+    let own = trace(mesh, rays, |vertical, leg| {
+        vertical.add(mesh, &cells[leg.cell], leg);
+        true
+    });
+    let mut verticals = mesh.ranks().all_items(own.into_iter().filter(|own| !own.is_covered));
+    verticals.sort_by(|a, b| a.chainage.total_cmp(&b.chainage).then(a.face.cmp(&b.face)));
     let is_fast = |own: &Vertical| own.froude(gravity) > 1.0;
     let ends = verticals.windows(2).enumerate().filter(|(_, pair)| is_fast(&pair[0]) && !is_fast(&pair[1]));
     let jumps = ends.filter_map(|(last_fast, _)| measure(&verticals, last_fast, gravity, mesh.dimension));

@@ -3,15 +3,15 @@
 //! The discharge q for each metre of width is summed on a raster. The path is the one with the least ∫ ds/q (Dijkstra 1959),
 //! straightened wherever that adds little to it.
 
+use nappe_solver::flow::Flow;
 use super::plan_path::{PlanPath, in_plan, plan_axes};
 use crate::case::Case;
 use crate::monitors::AirWaterCell;
-use crate::monitors::FinalFlow;
 use crate::summary::Summary;
 use glam::{DVec2, DVec3};
 use nappe_mesh::Mesh;
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeSet, BinaryHeap};
 
 /// Along each side.
 const PIXELS: usize = 128;
@@ -32,7 +32,7 @@ impl Raster {
         let (origin, pixel) =
             (in_plan(axes, mesh.bounds().min), in_plan(axes, mesh.bounds().size()) / PIXELS as f64);
         let mut discharges = vec![0.0; PIXELS * PIXELS];
-        for (cell, own) in cells.iter().enumerate().filter(|(_, own)| own.water > 0.0) {
+        for (cell, own) in cells[..mesh.owned_cells()].iter().enumerate().filter(|(_, own)| own.water > 0.0) {
             // Each cell is spread evenly over its bounding box.
             let bounds = mesh.cell_bounds(cell);
             let [low, high] = [bounds.min, bounds.max].map(|corner| (in_plan(axes, corner) - origin) / pixel);
@@ -47,6 +47,7 @@ impl Raster {
                 });
             }
         }
+        mesh.ranks().sum_each(&mut discharges);
         let most = discharges.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         Self {
             origin,
@@ -129,11 +130,11 @@ impl Raster {
 /// `output.profile`, or else the main stream. None where no water passes through.
 pub fn long_section(
     case: &Case,
-    flow: &FinalFlow,
+    flow: &Flow,
     cells: &[AirWaterCell],
     summary: &Summary,
 ) -> Option<PlanPath> {
-    let (mesh, up) = (flow.mesh, case.settings.up());
+    let (mesh, up) = (&*flow.grid.mesh, case.settings.up());
     let vertical = if up == DVec3::ZERO { mesh.dimension - 1 } else { up.abs().max_position() };
     let axes = plan_axes(vertical);
     if !case.output.profile.is_empty() {
@@ -142,8 +143,7 @@ pub fn long_section(
             case.output.profile.iter().map(|&point| in_plan(axes, point)).collect(),
         );
     } else if mesh.dimension == 2 {
-        let momentum: f64 =
-            cells.iter().zip(&mesh.volumes).map(|(own, volume)| f64::from(own.flux[axes[0]]) * volume).sum();
+        let momentum = mesh.sum(|cell| f64::from(cells[cell].flux[axes[0]]) * mesh.volumes[cell]);
         let [low, high] = [mesh.bounds().min, mesh.bounds().max].map(|corner| in_plan(axes, corner));
         return PlanPath::new(vertical, if momentum < 0.0 { vec![high, low] } else { vec![low, high] });
     }
@@ -151,14 +151,14 @@ pub fn long_section(
         let discharges =
             mesh.patches.iter().zip(summary.boundaries.iter().map(|(_, own)| sign * own.discharge));
         let (patch, _) = discharges.filter(|own| own.1 > 1e-12).max_by(|a, b| a.1.total_cmp(&b.1))?;
-        Some(patch.faces.clone().filter(move |&face| sign * flow.surface.water_flux[face] > 0.0))
+        Some(patch.faces.clone().filter(move |&face| sign * flow.surface().water_flux[face] > 0.0))
     };
     let ends = [greatest(-1.0)?, greatest(1.0)?];
     let raster = Raster::new(mesh, axes, cells);
     let [starts, ends] = ends.map(|faces| {
         let wet = faces.filter(|&face| cells[mesh.sides(face).0].water > 0.05);
-        let mut pixels: Vec<_> =
-            wet.map(|face| raster.index(in_plan(axes, mesh.face_centre(face)))).collect();
+        let pixels: BTreeSet<_> = wet.map(|face| raster.index(in_plan(axes, mesh.face_centre(face)))).collect();
+        let mut pixels = mesh.ranks().all_items(pixels);
         pixels.sort_unstable();
         pixels.dedup();
         // A path would otherwise cut a corner to the nearest end of a wide boundary.

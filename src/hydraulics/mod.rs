@@ -1,5 +1,7 @@
 //! The figures that a hydraulic engineer takes from a flow: heads, discharge coefficients, loads, jumps, separation and
 //! aeration, and the warnings on how far to trust them. Nothing here reads or writes a file.
+//!
+//! All ranks take part, each with its own cells, so what steers a search must be the same on all.
 
 pub mod aeration;
 pub mod cavitation;

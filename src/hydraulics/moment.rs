@@ -1,12 +1,12 @@
 //! The moment of the pressure and the shear on a wall: M = ∫ r × (p n + τ) dA.
 
-use crate::monitors::FinalFlow;
+use nappe_solver::flow::Flow;
 use crate::summary::Moment;
 use glam::DVec3;
 
 /// ∫ (x − centre) × p n dA on one face, by a rule that is exact for a linear pressure.
-fn about_centre(flow: &FinalFlow, face: usize) -> DVec3 {
-    let mesh = flow.mesh;
+fn about_centre(flow: &Flow, face: usize) -> DVec3 {
+    let mesh = &*flow.grid.mesh;
     let (cell, centre) = (mesh.sides(face).0, mesh.face_centre(face));
     let mean = flow.pressure_at(cell, centre);
     let of_facet = |([a, b, c], area): ([DVec3; 3], DVec3)| {
@@ -23,12 +23,12 @@ fn about_centre(flow: &FinalFlow, face: usize) -> DVec3 {
 }
 
 /// `loads` are a wall's faces, each with its pressure and its shear.
-pub fn moment(flow: &FinalFlow, about: DVec3, loads: impl Iterator<Item = (usize, f64, DVec3)>) -> Moment {
-    let mesh = flow.mesh;
+pub fn moment(flow: &Flow, about: DVec3, loads: impl Iterator<Item = (usize, f64, DVec3)>) -> Moment {
+    let mesh = &*flow.grid.mesh;
     let of_face = |(face, pressure, shear): (usize, f64, DVec3)| {
         let (area, centre) = mesh.face_area_and_centre(face);
         (centre - about).cross(pressure * area + shear * area.length()) + about_centre(flow, face)
     };
-    let sum: DVec3 = loads.map(of_face).sum();
+    let sum = DVec3::from(mesh.ranks().sums(loads.map(of_face).sum::<DVec3>().into()));
     if mesh.dimension == 2 { Moment::InPlane(sum.z) } else { Moment::InSpace(sum.into()) }
 }

@@ -1,13 +1,15 @@
 //! Measures the weir or the gate that controls a flow. Where its formula does not apply, the coefficient is
 //! withheld and the reason is given.
 
+use nappe_fv::{Global, sum_over_faces};
+use nappe_solver::flow::Flow;
 use super::coefficient::{ideal_discharge, weir_coefficients};
 use super::control::{Control, cells_over, gaps};
 use super::heads::{UNBALANCED, boundary_heads, piezometric, throughflow};
 use super::plan_path::PlanPath;
 use super::throat::{self, NARROW, Throat};
 use crate::case::{Boundary, Case, Outlet, Plane, StructureKind as Kind};
-use crate::monitors::{FinalFlow, Gauge, Section};
+use crate::monitors::{Gauge, Section, wall_faces};
 use crate::summary::{StructureFigures, Summary, to_components};
 use glam::DVec3;
 use nappe_mesh::Mesh;
@@ -32,7 +34,7 @@ struct Station {
 
 struct Site<'a> {
     case: &'a Case,
-    flow: &'a FinalFlow<'a>,
+    flow: &'a Flow,
     mesh: &'a Mesh,
     up: DVec3,
     walls: Vec<u32>,
@@ -49,37 +51,28 @@ impl Site<'_> {
         let gauge = Gauge::new(self.mesh, point, self.up)?;
         Some(Station {
             foot: self.at_height(point, gauge.bed()),
-            level: gauge.level(self.mesh, self.flow.surface),
+            level: gauge.level(self.mesh, self.flow.surface()),
         })
-    }
-
-    /// The cell at this share of a station's depth.
-    fn cell(&self, station: Station, share: f64) -> Option<usize> {
-        self.mesh.locate(station.foot.lerp(self.at_height(station.foot, station.level), share))
     }
 
     /// The plane through `point`, if it takes the whole `discharge`.
     fn whole_section(&self, point: DVec3, normal: DVec3, discharge: f64) -> Option<Section> {
         let section = Section::new(self.case, self.mesh, Plane { point, normal })?;
         (self.mesh.dimension == 2
-            || (section.discharge(&self.flow.surface.water_flux).abs() / discharge - 1.0).abs() < 0.15)
+            || (section.discharge(&self.flow.surface().water_flux).abs() / discharge - 1.0).abs() < 0.15)
             .then_some(section)
     }
 
     /// The mean piezometric level of the water behind the crest and below it, or that of an outlet if higher.
     fn tailwater(&self, control: &Control) -> f64 {
         let Self { case, flow, mesh, .. } = *self;
-        let behind = (0..mesh.cells()).filter(|&cell| {
+        let behind = (0..mesh.owned_cells()).filter(|&cell| {
             !control.in_pool[cell]
-                && flow.surface.fraction[cell] > 0.99
+                && flow.surface().fraction[cell] > 0.99
                 && mesh.centres[cell].dot(self.up) < control.height
         });
-        let (sum, volume) = behind.fold((0.0, 0.0), |(sum, volume), cell| {
-            (
-                sum + mesh.volumes[cell] * piezometric(case, flow, mesh.centres[cell], flow.pressure(cell)),
-                volume + mesh.volumes[cell],
-            )
-        });
+        let level = |cell: usize| piezometric(case, flow, mesh.centres[cell], flow.state.pressure[cell]);
+        let [sum, volume] = behind.map(|cell| [mesh.volumes[cell] * level(cell), mesh.volumes[cell]]).global_sums(mesh);
         self.held_level().max(sum / volume)
     }
 
@@ -119,7 +112,8 @@ impl Site<'_> {
     }
 
     fn is_in_pool(&self, control: &Control, station: Station) -> bool {
-        [0.01, 0.95].iter().any(|&share| self.cell(station, share).is_some_and(|cell| control.in_pool[cell]))
+        let points = [0.01, 0.95].map(|share| station.foot.lerp(self.at_height(station.foot, station.level), share));
+        points.into_iter().any(|point| self.mesh.sample_at(point, |cell| control.in_pool[cell]) == Some(true))
     }
 
     /// A throat that limits the `discharge` from a station upstream, if it is narrower than any crest.
@@ -147,7 +141,7 @@ impl Site<'_> {
     /// Of the flow that approaches a station.
     fn velocity_head(&self, station: Station, discharge: f64) -> Option<f64> {
         let point = station.foot.midpoint(self.at_height(station.foot, station.level));
-        let velocity = self.flow.velocity(self.mesh.locate(point)?);
+        let velocity = self.mesh.sample_at(point, |cell| self.flow.velocity()[cell])?;
         let normal = velocity.reject_from_normalized(self.up).try_normalize()?;
         let area = self.whole_section(point, normal, discharge)?.area_below(self.up, station.level);
         Some((discharge / area).powi(2) / (2.0 * self.case.settings.gravity.length()))
@@ -157,23 +151,23 @@ impl Site<'_> {
     fn is_halved(&self, point: DVec3, tolerance: f64) -> bool {
         let patches = self.mesh.patches.iter().zip(&self.case.settings.boundaries);
         let mirrors = patches.filter(|(_, boundary)| matches!(boundary, Boundary::Symmetry));
-        let mut nodes =
+        let nodes =
             mirrors.flat_map(|(patch, _)| patch.faces.clone()).flat_map(|face| &self.mesh.face_nodes[face]);
-        nodes.any(|&node| self.mesh.nodes[node as usize].distance(point) <= tolerance)
+        nodes.map(|&node| self.mesh.nodes[node as usize].distance(point) <= tolerance).global_any(self.mesh)
     }
 }
 
 /// None if nothing controls the flow in a way that a coefficient describes.
 pub fn measure(
     case: &Case,
-    flow: &FinalFlow,
+    flow: &Flow,
     path: Option<&PlanPath>,
     summary: &Summary,
 ) -> Option<StructureFigures> {
-    let (stated, mesh, up) = (&case.output.structure, flow.mesh, case.settings.up());
+    let (stated, mesh, up) = (&case.output.structure, &*flow.grid.mesh, case.settings.up());
     // The mesh does not show what a gate does to a crest.
     let is_hidden = !case.settings.gates.is_empty() && !stated.is_stated;
-    if !flow.values.phases.has_free_surface()
+    if !flow.phase_model().has_free_surface()
         || up == DVec3::ZERO
         || stated.kind == Some(Kind::None)
         || is_hidden
@@ -196,12 +190,12 @@ pub fn measure(
             .filter(|&patch| matches!(case.settings.boundaries[patch], Boundary::Outflow { .. }))
             .collect(),
     };
-    let site = Site { case, flow, mesh, up, walls: flow.wall_faces(), outlets };
+    let site = Site { case, flow, mesh, up, walls: wall_faces(flow), outlets };
 
     let inlet = mesh.patches[inlet].faces.clone();
-    let share = |face: usize| flow.surface.water_flux[face] / inlet.clone().len() as f64;
-    let total: f64 = inlet.clone().map(share).sum();
-    let entry: DVec3 = inlet.clone().map(|face| share(face) / total * mesh.centres[mesh.sides(face).0]).sum();
+    let fluxes = &flow.surface().water_flux;
+    let total = inlet.clone().map(|face| fluxes[face]).global_sum(mesh);
+    let entry = sum_over_faces(mesh, inlet.clone(), |face| fluxes[face] / total * mesh.centres[mesh.sides(face).0]);
     let near_inflow = site.station(entry);
     let ends: Vec<_> = site.outlets.iter().map(|&patch| mesh.patches[patch].faces.clone()).collect();
     let lip = near_inflow.filter(|_| matches!(stated.kind, None | Some(Kind::Gate))).and_then(|station| {
@@ -216,7 +210,7 @@ pub fn measure(
                 (0..mesh.cells())
                     .filter(|&cell| lip.in_pool[cell])
                     .filter(near)
-                    .any(|cell| flow.surface.fraction[cell] > 0.9)
+                    .map(|cell| flow.surface().fraction[cell] > 0.9).global_any(mesh)
             };
             -lip.height < station.level && lip.brink(flow, &site.walls).is_some_and(is_wet)
         })

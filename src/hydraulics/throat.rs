@@ -30,7 +30,7 @@ struct CrossSection {
 }
 
 impl CrossSection {
-    fn new(facets: &[([DVec3; 3], DVec3)], (base, direction): (DVec3, DVec3), up: DVec3) -> Self {
+    fn new(mesh: &Mesh, facets: &[([DVec3; 3], DVec3)], (base, direction): (DVec3, DVec3), up: DVec3) -> Self {
         let placed = |vector: DVec3| {
             DVec3::new(vector.dot(up.cross(direction)), vector.dot(up), vector.dot(direction))
         };
@@ -44,7 +44,7 @@ impl CrossSection {
             });
             Some(([ends.next()?, ends.next()?], placed(area)))
         };
-        Self { base, segments: facets.iter().filter_map(cut).collect() }
+        Self { base, segments: mesh.ranks().all_items(facets.iter().filter_map(cut)) }
     }
 
     /// How far the boundary is from the path at `height`, along an `axis` of the plane, and its normal there. None in a solid.
@@ -72,7 +72,7 @@ pub fn find(mesh: &Mesh, path: &PlanPath, total_head: f64, gravity: f64) -> Opti
         (mesh.interior_faces..mesh.faces()).flat_map(|face| mesh.measured_facets(face)).collect();
     let chainage = |station: usize| (station as f64 + 0.5) * spacing;
     let sections: Vec<_> =
-        (0..STATIONS).map(|station| CrossSection::new(&facets, path.at(chainage(station)), up)).collect();
+        (0..STATIONS).map(|station| CrossSection::new(mesh, &facets, path.at(chainage(station)), up)).collect();
     let widths = |station: usize, bed: f64| {
         HEIGHTS
             .iter()

@@ -1,9 +1,11 @@
 //! Warnings about how far an answer can be trusted, each with its place and its remedy.
 
+use nappe_fv::Global;
+use nappe_solver::flow::Flow;
 use super::heads::throughflow;
 use crate::case::{Boundary, Case, StructureKind, TurbulenceModel, WallModel};
 use crate::fields::{self, DISCHARGE, MAX_SPEED, TIME, WATER_VOLUME};
-use crate::monitors::{Columns, FinalFlow, WetFace, WetWalls};
+use crate::monitors::{Columns, WetFace, WetWalls};
 use crate::summary::{BoundaryFigures, Status, Summary, TrustKind, TrustWarning, from_components};
 use nappe_mesh::{Patch, Shape};
 
@@ -88,15 +90,15 @@ fn still_changing(case: &Case, summary: &Summary, history: &Columns) -> Option<T
     Some(TrustWarning { kind: TrustKind::NotSettled, message })
 }
 
-fn wall_resolution(case: &Case, flow: &FinalFlow, walls: &WetWalls, summary: &Summary) -> Vec<TrustWarning> {
+fn wall_resolution(case: &Case, flow: &Flow, walls: &WetWalls, summary: &Summary) -> Vec<TrustWarning> {
     let wetted: f64 = walls.faces.iter().map(|face| face.area).sum();
-    let radius = flow.values.water_volume / wetted;
-    let check = |((patch, boundary), (name, figures)): ((&Patch, &Boundary), &(String, BoundaryFigures))| {
+    let radius = flow.rates.water_volume / wetted;
+    let check = |((patch, boundary), (name, figures)): ((usize, &Boundary), &(String, BoundaryFigures))| {
         let y_plus = figures.y_plus.as_ref()?.mean;
-        let faces = || walls.faces.iter().filter(|wet| patch.faces.contains(&wet.face));
+        let faces = || walls.faces.iter().filter(|wet| wet.patch == patch);
         let area: f64 = faces().map(|wet| wet.area).sum();
         let distance: f64 =
-            faces().map(|wet| f64::from(flow.face(wet.face).span().length()) * wet.area / area).sum();
+            faces().map(|wet| wet.distance * wet.area / area).sum();
         let model = if let Boundary::Wall(wall) = boundary { wall.model } else { return None };
         let is_averaged = case.settings.turbulence.model.is_averaged();
         // Friction hardly moves the head on a weir or a gate.
@@ -116,8 +118,8 @@ fn wall_resolution(case: &Case, flow: &FinalFlow, walls: &WetWalls, summary: &Su
             message: format!("the mean y+ on `{name}` is {y_plus:.0}, {fault}"),
         })
     };
-    let patches = flow.mesh.patches.iter().zip(&case.settings.boundaries).zip(&summary.boundaries.0);
-    patches.filter(|_| flow.values.has_wall_functions).filter_map(check).collect()
+    let patches = case.settings.boundaries.iter().enumerate().zip(&summary.boundaries.0);
+    patches.filter(|_| flow.has_wall_functions()).filter_map(check).collect()
 }
 
 fn uncalibrated_aeration(case: &Case, summary: &Summary) -> Option<TrustWarning> {
@@ -157,22 +159,18 @@ fn resolved_eddies(case: &Case, summary: &Summary) -> Option<TrustWarning> {
     Some(TrustWarning { kind, message })
 }
 
-fn unsuitable_les_cells(case: &Case, flow: &FinalFlow) -> Option<TrustWarning> {
-    let shapes = &flow.mesh.shapes;
-    let pointed = shapes
-        .iter()
-        .filter(|shape| {
-            matches!(shape, Shape::Tetrahedron | Shape::Pyramid)
-                || (flow.mesh.is_dual() && shape.dimension() == 3)
-        })
-        .count();
+fn unsuitable_les_cells(case: &Case, flow: &Flow) -> Option<TrustWarning> {
+    let mesh = &flow.grid.mesh;
+    let pointed = mesh.sum(|cell| {
+        f64::from(matches!(mesh.shapes[cell], Shape::Tetrahedron | Shape::Pyramid) || (mesh.is_dual() && mesh.dimension == 3))
+    });
     let message = "most cells are tetrahedra or pyramids, on which an LES has weak eddies and too much friction. \
                    Use hexahedra";
-    (case.settings.turbulence.model.is_large_eddy() && 2 * pointed > shapes.len())
+    (case.settings.turbulence.model.is_large_eddy() && 2.0 * pointed > mesh.total_cells() as f64)
         .then(|| TrustWarning { kind: TrustKind::CoarseLes, message: message.to_owned() })
 }
 
-fn coarse_crest(flow: &FinalFlow, summary: &Summary) -> Option<TrustWarning> {
+fn coarse_crest(flow: &Flow, summary: &Summary) -> Option<TrustWarning> {
     let structure = summary.structure.as_ref().filter(|structure| structure.cells < MIN_CELLS)?;
     let place = from_components(&structure.at);
     let span =
@@ -180,7 +178,7 @@ fn coarse_crest(flow: &FinalFlow, summary: &Summary) -> Option<TrustWarning> {
     let message = format!(
         "too few cells: {:.1} span {span}, at {}. Refine the mesh there, to {MIN_CELLS} or more",
         structure.cells,
-        flow.mesh.describe_point(place)
+        flow.grid.mesh.describe_point(place)
     );
     Some(TrustWarning { kind: TrustKind::CoarseCrest, message })
 }
@@ -188,7 +186,7 @@ fn coarse_crest(flow: &FinalFlow, summary: &Summary) -> Option<TrustWarning> {
 /// With no air under it, a nappe is sucked onto the back of a plate, which then passes up to a third more water.
 fn unvented_nappe(
     case: &Case,
-    flow: &FinalFlow,
+    flow: &Flow,
     walls: &WetWalls,
     summary: &Summary,
 ) -> Option<TrustWarning> {
@@ -202,26 +200,26 @@ fn unvented_nappe(
             && offset.length() < 2.0 * weir.head
     };
     let sucked =
-        walls.faces.iter().filter(is_under_nappe).find(|wet| flow.on_boundary(wet.face).pressure < least)?;
+        walls.faces.iter().filter(is_under_nappe).find(|wet| wet.pressure < least)?;
     let message = format!(
         "the nappe clings to the wall at {}, with no air under it, so the head is less than a vented weir's. To vent it, \
          let an outflow or an atmosphere reach under it, or refine the mesh at the crest",
-        flow.mesh.describe_point(sucked.centre)
+        flow.grid.mesh.describe_point(sucked.centre)
     );
     Some(TrustWarning { kind: TrustKind::Warning, message })
 }
 
 /// Water that left by an atmosphere at any time, or that lies against the mesh's highest faces at the end.
-fn water_at_top(case: &Case, flow: &FinalFlow, summary: &Summary, history: &Columns) -> Vec<TrustWarning> {
-    let (mesh, up) = (flow.mesh, case.settings.up());
-    let top = mesh.nodes.iter().map(|node| node.dot(up)).fold(f64::MIN, f64::max)
+fn water_at_top(case: &Case, flow: &Flow, summary: &Summary, history: &Columns) -> Vec<TrustWarning> {
+    let (mesh, up) = (&*flow.grid.mesh, case.settings.up());
+    let top = mesh.nodes.iter().map(|node| node.dot(up)).global_max(mesh)
         - 1e-6 * mesh.bounds().size().length();
     let mist = if case.settings.phases.bubbles().is_some() {
         MIST * throughflow(case, summary).0 * summary.time
     } else {
         0.0
     };
-    let spray = SPRAY * flow.values.water_volume + mist;
+    let spray = SPRAY * flow.rates.water_volume + mist;
     let check = |(patch, boundary): (&Patch, &Boundary)| {
         let (name, is_open) = (&patch.name, matches!(boundary, Boundary::Atmosphere));
         let column = fields::column(name, DISCHARGE);
@@ -232,13 +230,11 @@ fn water_at_top(case: &Case, flow: &FinalFlow, summary: &Summary, history: &Colu
             } else {
                 mesh.face_centre(face).dot(up) > top
             };
-            is_top && flow.on_boundary(face).wetted > 0.5
+            is_top && flow.wetted(face) > 0.5
         });
-        let fault = if let Some(face) = touching {
-            format!(
-                "water touches the top of the mesh, `{name}`, at {}",
-                mesh.describe_point(mesh.face_centre(face))
-            )
+        let touching = touching.map(|face| (mesh.layout().faces.id(face), mesh.face_centre(face)));
+        let fault = if let Some((_, point)) = mesh.ranks().min_by_key(touching, |own| own.0) {
+            format!("water touches the top of the mesh, `{name}`, at {}", mesh.describe_point(point))
         } else if is_open && spilt > spray {
             let (time, _) = history.against(TIME.name, &column).max_by(|a, b| a.1.total_cmp(&b.1))?;
             // A start-up surge that has passed leaves a settled answer as it is.
@@ -261,13 +257,13 @@ fn water_at_top(case: &Case, flow: &FinalFlow, summary: &Summary, history: &Colu
         })
     };
     let patches = mesh.patches.iter().zip(&case.settings.boundaries);
-    patches.filter(|_| flow.values.phases.has_air() && up != glam::DVec3::ZERO).filter_map(check).collect()
+    patches.filter(|_| flow.phase_model().has_air() && up != glam::DVec3::ZERO).filter_map(check).collect()
 }
 
-/// From the flow and its history.
+/// From the flow and its history. Only the root rank gets them all.
 pub fn of_flow(
     case: &Case,
-    flow: &FinalFlow,
+    flow: &Flow,
     walls: &WetWalls,
     summary: &Summary,
     history: &Columns,

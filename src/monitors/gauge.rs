@@ -3,7 +3,6 @@
 use super::isosurface::SPRAY_FRACTION;
 use glam::{DVec2, DVec3};
 use nappe_base::parallel;
-use nappe_base::ranks::Layout;
 use nappe_mesh::Mesh;
 use nappe_solver::flow::Flow;
 use nappe_solver::surface::Surface;
@@ -13,13 +12,13 @@ use std::collections::BTreeMap;
 /// In a mesh that is periodic every way, a slanting line never ends.
 const MAX_IMAGES: usize = 200;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Gauge {
     up: DVec3,
     bed: f64,
     /// The line's lowest and highest points.
     ends: [DVec3; 2],
-    /// From the bed up.
+    /// Those on this rank, from the bed up.
     crossings: Vec<Crossing>,
 }
 
@@ -53,16 +52,10 @@ impl Gauge {
         });
         let length =
             |line: &Self| line.crossings.iter().map(|crossing| crossing.high - crossing.low).sum::<f64>();
-        lines
-            .into_iter()
-            .filter(|line| !line.crossings.is_empty())
-            .max_by(|a, b| length(a).total_cmp(&length(b)))
-    }
-
-    pub fn within(&self, layout: &Layout) -> Self {
-        let own =
-            |crossing: &Crossing| Some(Crossing { cell: layout.cells.place(crossing.cell)?, ..*crossing });
-        Self { crossings: self.crossings.iter().filter_map(own).collect(), ..*self }
+        let lines = lines.into_iter().filter(|line| !line.crossings.is_empty());
+        let whole = lines.max_by(|a, b| length(a).total_cmp(&length(b)))?;
+        let own = |crossing: &Crossing| Some(Crossing { cell: mesh.layout().cells.place(crossing.cell)?, ..*crossing });
+        Some(Self { crossings: whole.crossings.iter().filter_map(own).collect(), ..whole })
     }
 
     pub fn bed(&self) -> f64 {
@@ -117,6 +110,7 @@ impl Gauge {
     }
 }
 
+/// Those of all ranks, with the ids of their cells.
 fn crossings(mesh: &Mesh, base: DVec3, up: DVec3, axes: (DVec3, DVec3)) -> Vec<Crossing> {
     let plan = |point: DVec3| {
         let offset = point - base;
@@ -139,7 +133,7 @@ fn crossings(mesh: &Mesh, base: DVec3, up: DVec3, axes: (DVec3, DVec3)) -> Vec<C
             places.fold((DVec2::MAX, DVec2::MIN), |(low, high), place| (low.min(place), high.max(place)));
         low.x <= 0.0 && high.x >= 0.0 && (mesh.dimension == 2 || (low.y <= 0.0 && high.y >= 0.0))
     };
-    let is_near = parallel::collect(mesh.cells(), is_near);
+    let is_near = parallel::collect(mesh.owned_cells(), is_near);
     for face in (0..mesh.faces())
         .filter(|&face| mesh.face_slots[face].iter().any(|&slot| is_near.get(slot as usize) == Some(&true)))
     {
@@ -159,7 +153,7 @@ fn crossings(mesh: &Mesh, base: DVec3, up: DVec3, axes: (DVec3, DVec3)) -> Vec<C
             for (cell, height, enters) in
                 [(owner, near, area.dot(up) < 0.0), (neighbour, far, area.dot(up) > 0.0)]
             {
-                if let Some(height) = height.filter(|_| cell < mesh.cells()) {
+                if let Some(height) = height.filter(|_| cell < mesh.owned_cells()) {
                     passes.entry(cell).or_default().push((height, enters));
                 }
             }
@@ -171,14 +165,14 @@ fn crossings(mesh: &Mesh, base: DVec3, up: DVec3, axes: (DVec3, DVec3)) -> Vec<C
         passes.sort_by(|a, b| a.0.total_cmp(&b.0));
         let stretches = passes.windows(2).filter(|ends| ends[0].1 && !ends[1].1);
         crossings.extend(stretches.map(|ends| Crossing {
-            cell,
+            cell: mesh.layout().cells.id(cell),
             low: ends[0].0,
             high: ends[1].0,
             gap: 0.0,
             base,
         }));
     }
-    crossings
+    mesh.ranks().all_items(crossings)
 }
 
 /// From the bed up. A line that leaves by a periodic join comes back at its other end.

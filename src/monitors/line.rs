@@ -7,7 +7,8 @@ use super::walls::{WetWalls, corners};
 use crate::case::{Boundary, Case, Segment};
 use crate::fields;
 use glam::DVec3;
-use nappe_base::ranks::{Distribution, Layout};
+use nappe_base::ranks::Distribution;
+use nappe_base::table::Table;
 use nappe_mesh::{Bounds, Mesh};
 use nappe_solver::flow::Flow;
 use serde::{Deserialize, Serialize};
@@ -19,12 +20,14 @@ const INSIDE_TOLERANCE: f64 = 0.25;
 /// The sine of the largest angle between a wall and a line that lies on it.
 const GRAZING: f64 = 0.1;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Line {
     pub segment: Segment,
-    /// For each point in the fluid, its cell and where it is read.
-    places: Vec<Option<(usize, DVec3)>>,
-    /// The wall faces near the line that run along it.
+    /// For each point.
+    is_in_fluid: Vec<bool>,
+    /// For each of those on this rank, its cell and where it is read.
+    places: Vec<(usize, DVec3)>,
+    /// The wall faces of all ranks that run along the line.
     walls: Vec<NearFace>,
     pub traverse: Traverse,
     /// Of the points in the fluid.
@@ -33,8 +36,12 @@ pub struct Line {
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct NearFace {
+    /// Its id, and that of its cell.
     pub face: usize,
+    cell: usize,
+    patch: usize,
     corners: Vec<DVec3>,
+    centre: DVec3,
     pub bounds: Bounds,
     normal: DVec3,
     /// How far from the face a point counts as on it: in the fluid, and outside.
@@ -47,8 +54,11 @@ impl NearFace {
         let (bounds, depth) =
             (Bounds::of(corners.iter().copied()), mesh.face_centre(face) - mesh.centre_beside(face, 0));
         Self {
-            face,
+            face: mesh.layout().faces.id(face),
+            cell: mesh.layout().cells.id(mesh.sides(face).0),
+            patch: mesh.patch_of(face),
             corners,
+            centre: mesh.face_centre(face),
             bounds,
             normal,
             reach: (INSIDE_TOLERANCE * depth.dot(normal), OUTSIDE_TOLERANCE * bounds.size().length()),
@@ -107,71 +117,63 @@ impl Line {
             })
         };
         let cells: Vec<_> =
-            (0..mesh.cells()).filter(is_near).map(|cell| (cell, mesh.cell_bounds(cell))).collect();
+            (0..mesh.owned_cells()).filter(is_near).map(|cell| (cell, mesh.cell_bounds(cell))).collect();
         let faces = cells.iter().flat_map(|&(cell, _)| &mesh.links[cell]).map(|link| link.face());
-        let mut faces: Vec<_> =
-            faces.filter(|&face| face >= mesh.interior_faces).map(|face| NearFace::new(mesh, face)).collect();
-        let place = |point: DVec3| {
-            let near =
-                cells.iter().filter(|(_, bounds)| point.distance(bounds.centre()) <= bounds.size().length());
-            let inside = mesh.locate_among(near.map(|&(cell, _)| cell), point);
-            match (inside, touched(&faces, point)) {
+        let faces = faces.filter(|&face| face >= mesh.interior_faces).map(|face| NearFace::new(mesh, face));
+        let (mut faces, ids) = (mesh.ranks().all_items(faces), &mesh.layout().cells);
+        faces.sort_by_key(|near| near.cell);
+        // For each point, the id of its cell and where it is read.
+        let place_all = |points: &[DVec3]| {
+            let near = |point: DVec3| {
+                let near = cells.iter().filter(move |(_, own)| point.distance(own.centre()) <= own.size().length());
+                near.map(|&(cell, _)| cell)
+            };
+            let place = |(inside, &point): (Option<usize>, &DVec3)| match (inside, touched(&faces, point)) {
                 (Some(cell), Some((face, foot))) if foot.distance(point) > 1e-4 * face.reach.0 => {
                     Some((cell, point))
                 }
-                (_, Some((face, foot))) => Some((mesh.sides(face.face).0, foot)),
+                (_, Some((face, foot))) => Some((face.cell, foot)),
                 (inside, None) => inside.map(|cell| (cell, point)),
-            }
+            };
+            Vec::from_iter(mesh.sample(points, near, |cell| ids.id(cell)).into_iter().zip(points).map(place))
         };
-        let over_joins =
-            |point: DVec3| periodic_offsets(mesh, point).into_iter().find_map(|offset| place(point + offset));
-        let places: Vec<_> = segment.points().map(over_joins).collect();
+        let images = |point: DVec3| periodic_offsets(mesh, point).into_iter().map(move |offset| point + offset);
+        let images: Table<_> = segment.points().map(images).collect();
+        let of_images = place_all(images.items());
+        let places = (0..images.len()).map(|point| of_images[images.span(point)].iter().find_map(|&place| place));
         // What lies beyond the bed must not add to a depth, though a line may run just outside a side wall.
-        let beside = |point: DVec3| {
-            let (cell, read) = place(point)?;
+        let beside = |(place, &point): (Option<(usize, DVec3)>, &DVec3)| {
+            let (cell, read) = place?;
             ((read - point).dot(segment.direction()).abs() <= 0.5 * read.distance(point) + 1e-9)
                 .then_some(cell)
         };
-        let traverse = Traverse::new(case, segment, beside);
+        let traverse =
+            Traverse::new(case, segment, ids, |points| place_all(points).into_iter().zip(points).map(beside).collect());
         faces.retain(|near| {
-            let patch = mesh.patches.partition_point(|patch| patch.faces.end <= near.face);
-            matches!(case.settings.boundaries[patch], Boundary::Wall(_))
+            matches!(case.settings.boundaries[near.patch], Boundary::Wall(_))
                 && near.normal.dot(segment.direction()).abs() < GRAZING
         });
-        places.iter().any(Option::is_some).then_some(Self {
+        let inside = places.clone().flatten();
+        let own = inside.clone().enumerate().filter_map(|(id, (cell, point))| Some((id, (ids.place(cell)?, point))));
+        inside.clone().next().map(|_| Self {
             segment,
-            places,
+            is_in_fluid: places.map(|place| place.is_some()).collect(),
+            places: own.clone().map(|(_, place)| place).collect(),
             walls: faces,
             traverse,
-            distribution: Distribution::default(),
+            distribution: Distribution::new(inside.count(), own.map(|(id, _)| (id, true))),
         })
     }
 
-    /// Enough to sample one rank's points.
-    pub fn within(&self, layout: &Layout) -> Self {
-        let inside = self.places.iter().flatten();
-        let own = inside
-            .clone()
-            .enumerate()
-            .filter_map(|(id, &(cell, point))| Some((id, (layout.cells.place(cell)?, point))));
-        Self {
-            segment: self.segment,
-            places: own.clone().map(|(_, place)| Some(place)).collect(),
-            walls: Vec::new(),
-            traverse: self.traverse.within(layout),
-            distribution: Distribution::new(inside.count(), own.map(|(id, _)| (id, true))),
-        }
-    }
-
     pub fn points_outside(&self) -> usize {
-        self.segment.count - self.distribution.total().unwrap_or_else(|| self.places.iter().flatten().count())
+        self.is_in_fluid.iter().filter(|&&is_in_fluid| !is_in_fluid).count()
     }
 
     /// The columns after `z`, for each point in the fluid.
     pub fn sample(&self, flow: &Flow) -> Vec<f64> {
         let own_fields = flow.scalars();
         let mut values = Vec::new();
-        for &(cell, point) in self.places.iter().flatten() {
+        for &(cell, point) in &self.places {
             let Some(cell) = flow.relocate(cell, point) else {
                 values.extend(std::iter::repeat_n(0.0, 6 + own_fields.len()));
                 continue;
@@ -193,11 +195,11 @@ impl Line {
 
     /// Moves mean `values` by as much as the cells' means moved from `old` to `new`. A wall's velocity stays.
     pub fn shift_means(&self, flow: &Flow, values: &mut [f64], old: &[CellMeans], new: &[CellMeans]) {
-        let Some(columns) = values.len().checked_div(self.places.iter().flatten().count()) else { return };
+        let Some(columns) = values.len().checked_div(self.places.len()) else { return };
         let parts = |means: &CellMeans| {
             [means.velocity.x, means.velocity.y, means.velocity.z, means.pressure, means.fraction]
         };
-        for (&(cell, point), row) in self.places.iter().flatten().zip(values.chunks_mut(columns)) {
+        for (&(cell, point), row) in self.places.iter().zip(values.chunks_mut(columns)) {
             let wall_damping = (DVec3::from_slice(row).length() / old[cell].velocity.length()).min(1.0);
             for (part, value) in row[..5].iter_mut().enumerate() {
                 let change =
@@ -214,17 +216,17 @@ impl Line {
             let Some(cell) = flow.relocate(cell, point) else { return 0.0 };
             flow.scalar_at(cell, point, |slot| Some(cells.get(slot)?.stress[part / 3][part % 3] as f32))
         };
-        self.places.iter().flatten().map(|place| std::array::from_fn(|part| part_at(place, part))).collect()
+        self.places.iter().map(|place| std::array::from_fn(|part| part_at(place, part))).collect()
     }
 
     /// The shares of its length at which the line passes the corners and centres of the faces along it, each
     /// with the wall face there, if any.
-    pub fn wall_stations(&self, mesh: &Mesh) -> Vec<(f64, Option<&NearFace>)> {
+    pub fn wall_stations(&self) -> Vec<(f64, Option<&NearFace>)> {
         let Segment { from, to, .. } = self.segment;
         let marks = self
             .walls
             .iter()
-            .flat_map(|near| near.corners.iter().copied().chain([mesh.face_centre(near.face)]));
+            .flat_map(|near| near.corners.iter().copied().chain([near.centre]));
         let mut shares: Vec<_> = marks.map(|mark| share_along(from, to, mark)).collect();
         shares.sort_by(f64::total_cmp);
         shares.dedup_by(|a, b| *a - *b < 1e-9);
@@ -236,7 +238,7 @@ impl Line {
         shares.into_iter().map(station).collect()
     }
 
-    /// The names of the columns, and a row for each point. `values` are as `sample` gives them, and `walls` is
+    /// The names of the columns, and a row for each point. `values` are those of `sample` from all ranks, and `walls` is
     /// given for a line that lies on one.
     pub fn table(
         &self,
@@ -256,9 +258,9 @@ impl Line {
         if stresses.len() > 0 {
             names.extend(fields::names(fields::RESOLVED_STRESS_COMPONENTS));
         }
-        let row = |(point, place): (DVec3, &Option<_>)| {
+        let row = |(point, &is_in_fluid): (DVec3, &bool)| {
             let mut row = point.to_array().to_vec();
-            if let Some(values) = place.and_then(|_| samples.next()) {
+            if let Some(values) = is_in_fluid.then(|| samples.next()).flatten() {
                 row.extend(values);
                 let shear =
                     walls.and_then(|walls| walls.shear_at(touched(&self.walls, point)?.0.face, point));
@@ -273,7 +275,7 @@ impl Line {
             row.resize(names.len(), f64::NAN);
             row
         };
-        let rows = self.segment.points().zip(&self.places).map(row).collect();
+        let rows = self.segment.points().zip(&self.is_in_fluid).map(row).collect();
         (names, rows)
     }
 }

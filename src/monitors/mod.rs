@@ -3,7 +3,6 @@
 
 mod air_water;
 mod columns;
-mod final_flow;
 mod gauge;
 mod isosurface;
 mod line;
@@ -24,7 +23,6 @@ mod walls;
 
 pub use air_water::AirWaterCell;
 pub use columns::Columns;
-pub use final_flow::{FinalFlow, FinalValues};
 pub use gauge::Gauge;
 pub use isosurface::{SPRAY_FRACTION, surface_polygons};
 pub use line::Line;
@@ -37,4 +35,4 @@ pub use set::{Monitors, boundary_names};
 pub use sites::Sites;
 pub use statistics::{CellMeans, Rows, Statistics};
 pub use traverse::Traverse;
-pub use walls::{SMOOTH, WallSample, WetFace, WetWalls, boundary_of, corners, wall_faces};
+pub use walls::{SMOOTH, WallSample, WetFace, WetWalls, corners, wall_faces};

@@ -6,9 +6,10 @@ use super::set::Monitors;
 use super::walls::{WallSample, wall_faces};
 use crate::summary::EddyFigures;
 use nappe_base::parallel;
-use nappe_base::ranks::Way;
+use nappe_base::ranks::{Ranks, Way};
 use nappe_solver::flow::Flow;
 use serde::{Deserialize, Serialize};
+use std::mem::take;
 
 /// Checkpoints store the first three fields, in this order.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -50,7 +51,7 @@ impl FlowSample {
             self.air_water = now;
         }
         if !self.air_water.cells.is_empty() {
-            self.cells = std::mem::take(&mut self.air_water.cells);
+            self.cells = take(&mut self.air_water.cells);
         } else if self.cells.is_empty() {
             self.cells = AirWaterCell::all(flow);
         }
@@ -78,24 +79,15 @@ impl FlowSample {
         way.copy(&layout.faces, &from.flux, &mut to.flux);
     }
 
-    /// Gathers the sample of the whole mesh on the root rank.
-    pub fn joined(&self, flow: &Flow, monitors: &Monitors) -> Option<Self> {
-        let (ranks, layout) = (flow.grid.mesh.ranks(), &SampleLayout::of(flow, monitors));
-        let (sample, air_water) = (
-            ranks.join((self, layout), Self::copy),
-            ranks.join((&self.air_water, layout), AirWaterSample::copy),
-        );
-        let stresses = ranks
-            .join((&self.stresses, &layout.lines), |way, lines, from, to| way.copy_each(lines, from, to));
-        let cells = ranks.join((&self.cells, &flow.grid.mesh.layout().cells), |way, cells, from, to| {
-            way.copy(cells, from, to)
-        });
-        Some(Self {
-            cells: cells?,
-            air_water: air_water?,
-            stresses: stresses?,
-            eddies: self.eddies,
-            ..sample?
-        })
+    /// Gives the root rank the values of all points of the lines.
+    pub fn gather_lines(&mut self, ranks: Ranks, monitors: &Monitors) {
+        for (index, line) in monitors.lines.iter().enumerate() {
+            self.lines[index] = ranks.gather(&line.distribution, take(&mut self.lines[index]));
+            let parts = &mut self.air_water.lines[index];
+            *parts = ranks.gather(&line.traverse.distribution, take(parts));
+            if let Some(stresses) = self.stresses.get_mut(index) {
+                *stresses = ranks.gather(&line.distribution, take(stresses));
+            }
+        }
     }
 }

@@ -4,12 +4,11 @@ use super::polygon::{self, clip, measure};
 use crate::case::{Case, Plane};
 use crate::summary::{Entry, SectionFigures};
 use glam::DVec3;
-use nappe_base::ranks::{Layout, Ranks};
+use nappe_base::ranks::Ranks;
 use nappe_base::table::Table;
 use nappe_mesh::{Link, Mesh};
 use nappe_solver::flow::Flow;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeSet;
 
 /// With less net flow than this share of the flow both ways, the head is weighted by area.
 const MIN_NET_FLOW: f64 = 0.1;
@@ -26,7 +25,7 @@ pub struct SectionReading {
 }
 
 /// The plane within one cell.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 struct CutCell {
     cell: usize,
     /// Convex polygons. The whole need not be convex, since faces may be warped.
@@ -35,16 +34,14 @@ struct CutCell {
     centre: DVec3,
 }
 
-/// The nodes of each of a cell's faces. A periodic face is at both ends of the mesh, and this is the cell's end.
-fn face_rings(mesh: &Mesh, cell: usize) -> impl Iterator<Item = (Link, Vec<u32>)> {
-    mesh.links[cell].iter().map(move |&link| {
-        let at_own_end = |&node: &u32| {
-            let wanted = mesh.shift_to_face(link);
-            let twins = mesh.twins(node as usize).map(|(twin, shift)| (twin as u32, shift.distance(wanted)));
-            twins.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(node, |twin| twin.0)
-        };
-        (link, mesh.face_nodes[link.face()].iter().map(at_own_end).collect())
-    })
+/// The nodes of a link's face. A periodic face is at both ends of the mesh, and this is the end of the link's cell.
+fn face_ring(mesh: &Mesh, link: Link) -> Vec<u32> {
+    let at_own_end = |&node: &u32| {
+        let wanted = mesh.shift_to_face(link);
+        let twins = mesh.twins(node as usize).map(|(twin, shift)| (twin as u32, shift.distance(wanted)));
+        twins.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(node, |twin| twin.0)
+    };
+    mesh.face_nodes[link.face()].iter().map(at_own_end).collect()
 }
 
 /// The total area and the centroid of several.
@@ -58,7 +55,7 @@ fn combine(parts: impl Iterator<Item = (f64, DVec3)>) -> (f64, DVec3) {
 /// the apex and the faces.
 pub fn contour(mesh: &Mesh, cell: usize, at_node: impl Fn(u32) -> f64, at_apex: f64) -> Table<DVec3> {
     let mut parts = Table::default();
-    for (_, ring) in face_rings(mesh, cell) {
+    for ring in mesh.links[cell].iter().map(|&link| face_ring(mesh, link)) {
         for (place, base) in ring[1..].windows(mesh.dimension - 1).enumerate() {
             let first = if mesh.dimension == 2 { place } else { 0 };
             let corners = base
@@ -105,10 +102,12 @@ impl CutCell {
     }
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Section {
+    ranks: Ranks,
     point: DVec3,
     normal: DVec3,
+    /// On this rank, like the faces.
     cells: Vec<CutCell>,
     /// The faces between the two sides, with +1 if their flux goes the normal's way and else -1.
     faces: Vec<(usize, f64)>,
@@ -123,23 +122,13 @@ fn nearest_piece(mesh: &Mesh, plane: Plane) -> Option<(Vec<CutCell>, f64)> {
     let is_cut =
         |nodes: &[u32]| nodes.iter().any(|&node| is_ahead[node as usize] != is_ahead[nodes[0] as usize]);
     let cut = |cell: usize| CutCell::new(mesh, cell, plane);
-    let crossed = (0..mesh.cells()).filter(|&cell| is_cut(&mesh.cell_nodes[cell]));
-    let gaps = crossed.map(|cell| (cell, cut(cell).distance(point)));
-    let (seed, gap) = gaps.min_by(|a, b| a.1.total_cmp(&b.1))?;
-    let (mut piece, mut open) = (BTreeSet::from([seed]), vec![seed]);
-    while let Some(cell) = open.pop() {
-        for (link, nodes) in face_rings(mesh, cell) {
-            let other = link.other();
-            if other < mesh.cells()
-                && is_cut(&nodes)
-                && is_cut(&mesh.cell_nodes[other])
-                && piece.insert(other)
-            {
-                open.push(other);
-            }
-        }
-    }
-    Some((piece.into_iter().map(cut).collect(), gap))
+    let (crossed, ids) = ((0..mesh.owned_cells()).filter(|&cell| is_cut(&mesh.cell_nodes[cell])), &mesh.layout().cells);
+    let gaps = crossed.map(|cell| (cut(cell).distance(point), ids.id(cell)));
+    let (gap, seed) = mesh.ranks().min_by_key(gaps, |&own| own)?;
+    let is_in_piece = mesh.flood_fill(ids.place(seed), |_, link| {
+        is_cut(&mesh.cell_nodes[link.other()]) && is_cut(&face_ring(mesh, link))
+    });
+    Some(((0..mesh.owned_cells()).filter(|&cell| is_in_piece[cell]).map(cut).collect(), gap))
 }
 
 /// The faces that lie across the plane from their cell's centroid.
@@ -147,7 +136,8 @@ fn faces_between(mesh: &Mesh, cells: &[CutCell], plane: Plane) -> Vec<(usize, f6
     let side = |point: DVec3| if (point - plane.point).dot(plane.normal) > 0.0 { 1.0 } else { -1.0 };
     let mut faces = Vec::new();
     for &CutCell { cell, .. } in cells {
-        for (link, nodes) in face_rings(mesh, cell) {
+        for &link in &mesh.links[cell] {
+            let nodes = face_ring(mesh, link);
             let sum: DVec3 = nodes.iter().map(|&node| mesh.nodes[node as usize]).sum();
             let beyond = side(sum / nodes.len() as f64);
             if beyond != side(mesh.centres[cell]) {
@@ -158,8 +148,8 @@ fn faces_between(mesh: &Mesh, cells: &[CutCell], plane: Plane) -> Vec<(usize, f6
     faces
 }
 
-fn area(cells: &[CutCell]) -> f64 {
-    cells.iter().map(|cut| cut.area).sum()
+fn area(mesh: &Mesh, cells: &[CutCell]) -> f64 {
+    mesh.ranks().sum(cells.iter().map(|cut| cut.area).sum())
 }
 
 impl Section {
@@ -176,11 +166,12 @@ impl Section {
             let is_better = if (a.2 - b.2).abs() > 100.0 * tolerance {
                 b.2 < a.2
             } else {
-                area(&b.1) < 0.999 * area(&a.1)
+                area(mesh, &b.1) < 0.999 * area(mesh, &a.1)
             };
             if is_better { b } else { a }
         })?;
         Some(Self {
+            ranks: mesh.ranks(),
             point: plane.point,
             normal: plane.normal,
             faces: faces_between(mesh, &cells, plane),
@@ -190,25 +181,14 @@ impl Section {
         })
     }
 
-    pub fn within(&self, layout: &Layout) -> Self {
-        let local = |cut: &CutCell| Some(CutCell { cell: layout.cells.place(cut.cell)?, ..cut.clone() });
-        let face = |&(face, sign): &(usize, f64)| Some((layout.faces.place(face)?, sign));
-        Self {
-            cells: self.cells.iter().filter_map(local).collect(),
-            faces: self.faces.iter().filter_map(face).collect(),
-            ..*self
-        }
-    }
-
     /// Cuts the same cells again, in a mesh that has moved along the plane.
     pub fn follow(&mut self, mesh: &Mesh) {
         let plane = Plane { point: self.point, normal: self.normal };
         self.cells.iter_mut().for_each(|cut| *cut = CutCell::new(mesh, cut.cell, plane));
     }
 
-    /// On this rank.
     pub fn discharge(&self, water_flux: &[f64]) -> f64 {
-        self.faces.iter().map(|&(face, sign)| sign * water_flux[face]).sum()
+        self.ranks.sum(self.faces.iter().map(|&(face, sign)| sign * water_flux[face]).sum())
     }
 
     pub fn read(&self, flow: &Flow) -> SectionReading {
@@ -237,8 +217,7 @@ impl Section {
             (net, gross, head_flux) = (net + flux, gross + flux.abs(), head_flux + flux * head);
             (wet, thrust, heads) = (wet + area, thrust + area * pressure, heads + area * head);
         }
-        let [discharge, area, thrust, heads, net, gross, head_flux] =
-            flow.grid.mesh.ranks().sums([discharge, wet, thrust, heads, net, gross, head_flux]);
+        let [area, thrust, heads, net, gross, head_flux] = self.ranks.sums([wet, thrust, heads, net, gross, head_flux]);
         let head_by_area = if net.abs() > MIN_NET_FLOW * gross { area * head_flux / net } else { heads };
         SectionReading { discharge, area, thrust, head_by_area }
     }
@@ -252,26 +231,20 @@ impl Section {
         self.cells.iter().map(|cut| (cut.cell, cut.area, cut.centre))
     }
 
-    /// On this rank.
-    pub fn highest(&self, up: DVec3) -> f64 {
-        self.cells
-            .iter()
-            .flat_map(|cut| cut.parts.items())
-            .map(|corner| corner.dot(up))
-            .fold(f64::MIN, f64::max)
+    /// The lowest and the highest elevation.
+    pub fn heights(&self, up: DVec3) -> (f64, f64) {
+        let heights = self.cells.iter().flat_map(|cut| cut.parts.items()).map(|corner| corner.dot(up));
+        let widen = |(low, high): (f64, f64), height: f64| (low.min(height), high.max(height));
+        self.ranks.min_max(heights.fold((f64::INFINITY, f64::NEG_INFINITY), widen))
     }
 
-    /// On this rank.
     pub fn area_below(&self, up: DVec3, level: f64) -> f64 {
-        self.cells.iter().map(|cut| cut.below(|point| point.dot(up) - level).0).sum()
+        self.ranks.sum(self.cells.iter().map(|cut| cut.below(|point| point.dot(up) - level).0).sum())
     }
 
     /// The lowest elevation, and that of a level surface with `wet` of the area below it, and its width.
-    fn level_surface(&self, ranks: Ranks, up: DVec3, wet: f64) -> (f64, f64, f64) {
-        let heights = || self.cells.iter().flat_map(|cut| cut.parts.items()).map(|corner| corner.dot(up));
-        let (bed, roof) = ranks
-            .min_max((heights().fold(f64::INFINITY, f64::min), heights().fold(f64::NEG_INFINITY, f64::max)));
-        let below = |level: f64| ranks.sum(self.area_below(up, level));
+    fn level_surface(&self, up: DVec3, wet: f64) -> (f64, f64, f64) {
+        let ((bed, roof), below) = (self.heights(up), |level: f64| self.area_below(up, level));
         let (mut low, mut level) = (bed, roof);
         for _ in 0..40 {
             let middle = low.midpoint(level);
@@ -281,12 +254,12 @@ impl Section {
         (bed, level, (below(level) - below(level - layer)) / layer * up.cross(self.normal).length())
     }
 
-    pub fn figures(&self, ranks: Ranks, up: DVec3, reading: SectionReading) -> SectionFigures {
+    pub fn figures(&self, up: DVec3, reading: SectionReading) -> SectionFigures {
         let SectionReading { discharge, area, thrust, head_by_area } = reading;
         // Depth is measured within the plane, as on a chute. A level plane has none.
         let steepness = up.cross(self.normal).length();
         let (bed, level, width) = if steepness > 1e-3 {
-            self.level_surface(ranks, up, area)
+            self.level_surface(up, area)
         } else {
             (f64::NAN, f64::NAN, f64::NAN)
         };

@@ -6,11 +6,9 @@ use super::section::Section;
 use crate::case::Case;
 use glam::DVec3;
 use nappe_base::error::{Error, Result};
-use nappe_base::ranks::Layout;
 use nappe_mesh::Mesh;
-use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Sites {
     pub gauges: Vec<Gauge>,
     /// None where another rank has the cell.
@@ -20,30 +18,21 @@ pub struct Sites {
 }
 
 impl Sites {
-    /// On the whole mesh.
+    /// Each rank gets what lies in its cells.
     pub fn find(case: &Case, mesh: &Mesh) -> Result<Self> {
-        let output = &case.output;
+        let (output, cells) = (&case.output, &mesh.layout().cells);
+        let probe = |point: DVec3| {
+            let id = mesh.sample_at(point, |cell| cells.id(cell))?;
+            Some(cells.place(id).map(|cell| (cell, point)))
+        };
         Ok(Self {
             gauges: place(case, "gauges", &output.gauges, |point| {
                 Gauge::new(mesh, point, case.settings.up())
             })?,
-            probes: place(case, "probes", &output.probes, |point| {
-                mesh.locate(point).map(|cell| Some((cell, point)))
-            })?,
+            probes: place(case, "probes", &output.probes, probe)?,
             lines: place(case, "lines", &output.lines, |segment| Line::new(case, mesh, segment))?,
             sections: place(case, "sections", &output.sections, |plane| Section::new(case, mesh, plane))?,
         })
-    }
-
-    /// What lies in one rank's cells.
-    pub fn within(&self, layout: &Layout) -> Self {
-        let probe = |(cell, point)| Some((layout.cells.place(cell)?, point));
-        Self {
-            gauges: self.gauges.iter().map(|gauge| gauge.within(layout)).collect(),
-            probes: self.probes.iter().map(|own| own.and_then(probe)).collect(),
-            lines: self.lines.iter().map(|line| line.within(layout)).collect(),
-            sections: self.sections.iter().map(|section| section.within(layout)).collect(),
-        }
     }
 }
 

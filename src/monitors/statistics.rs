@@ -9,7 +9,7 @@ use crate::summary::EddyFigures;
 use glam::DVec3;
 use nappe_base::checkpoint::Archive;
 use nappe_base::parallel;
-use nappe_base::ranks::{Items, Layout};
+use nappe_base::ranks::Items;
 use nappe_mesh::Mesh;
 use nappe_solver::flow::Flow;
 use serde::{Deserialize, Serialize};
@@ -17,6 +17,8 @@ use std::collections::BTreeSet;
 
 /// Cells lie in one row if their centroids are within this share of their size.
 const ROW: f64 = 0.25;
+/// Places are rounded to about this share of a cell, so that the cells of a row are listed once.
+const PRECISION: f64 = 1.0 / 64.0;
 
 /// One cell's means, and the covariance of its velocity: xx, yy, zz and then xy, yz, xz, as VTK has it.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -108,7 +110,7 @@ impl Statistics {
 }
 
 /// The rows or layers of cells that run along the uniform axes.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Rows {
     of_cells: Vec<usize>,
     /// Each row's number in the whole mesh.
@@ -118,29 +120,25 @@ pub struct Rows {
 impl Rows {
     /// On a mesh that is not extruded along `uniform`, the rows are bins of a quarter of a cell.
     pub fn new(mesh: &Mesh, uniform: &[usize]) -> Self {
-        let (mut of_cells, mut count) = (vec![0; mesh.cells()], 1);
+        let mut of_cells = vec![0u64; mesh.cells()];
         for axis in (0..mesh.dimension).filter(|axis| !uniform.contains(axis)) {
-            let (place, size) =
-                (|cell: usize| mesh.centres[cell][axis], |cell: usize| mesh.cell_bounds(cell).size()[axis]);
-            let (old, mut cells): (_, Vec<_>) = (of_cells.clone(), (0..mesh.cells()).collect());
-            cells.sort_by(|&a, &b| old[a].cmp(&old[b]).then(place(a).total_cmp(&place(b))));
-            let mut first = cells[0];
-            count = 1;
-            for cell in cells {
-                if old[cell] != old[first] || place(cell) - place(first) > ROW * size(cell).min(size(first)) {
-                    (first, count) = (cell, count + 1);
-                }
-                of_cells[cell] = count - 1;
-            }
+            // Each cell's row so far, its place and its size.
+            let keys = parallel::collect(mesh.cells(), |cell| {
+                let size = mesh.cell_bounds(cell).size()[axis];
+                let unit = (PRECISION * size).log2().floor().exp2();
+                (of_cells[cell], (mesh.centres[cell][axis] / unit).round() * unit, (size / unit).round() * unit)
+            });
+            let distinct = |mut keys: Vec<(u64, f64, f64)>| {
+                keys.sort_unstable_by(|a, b| a.partial_cmp(b).expect("they are finite"));
+                keys.dedup();
+                keys
+            };
+            let mut firsts = distinct(mesh.ranks().all_items(distinct(keys.clone())));
+            firsts.dedup_by(|next, first| next.0 == first.0 && next.1 - first.1 <= ROW * next.2.min(first.2));
+            parallel::fill(&mut of_cells, |cell| firsts.partition_point(|&first| first <= keys[cell]) as u64 - 1);
         }
-        Self { of_cells, ids: (0..count as u64).collect() }
-    }
-
-    /// Those that pass through one rank's cells.
-    pub fn within(&self, layout: &Layout) -> Self {
-        let whole = || layout.cells.ids().iter().map(|&cell| self.ids[self.of_cells[cell as usize]]);
-        let ids = Vec::from_iter(BTreeSet::from_iter(whole()));
-        Self { of_cells: whole().map(|id| ids.partition_point(|&other| other < id)).collect(), ids }
+        let ids = Vec::from_iter(BTreeSet::from_iter(of_cells.iter().copied()));
+        Self { of_cells: of_cells.iter().map(|&id| ids.partition_point(|&other| other < id)).collect(), ids }
     }
 
     /// Gives each cell its row's means. What differs along a row becomes part of the stresses.

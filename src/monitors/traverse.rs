@@ -2,42 +2,44 @@
 
 use crate::case::{Case, Segment};
 use glam::{DVec3, DVec4};
-use nappe_base::ranks::{Distribution, Layout};
+use nappe_base::ranks::Distribution;
 use nappe_solver::flow::Flow;
-use serde::{Deserialize, Serialize};
 
 /// A line is read in this many equal parts, whatever its number of points.
 const PARTS: usize = 500;
 /// The sine of the smallest angle between the level and a line that has a depth along it.
 const MIN_TILT: f64 = 0.1;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Traverse {
     pub segment: Segment,
-    /// The cell in the middle of each part. Empty if the line has no figures in any flow.
-    pub cells: Vec<Option<usize>>,
+    /// For the middle of each part. Empty if the line has no figures in any flow.
+    pub is_in_fluid: Vec<bool>,
+    /// The cells of the parts on this rank. A lone process also has the parts without one.
+    cells: Vec<Option<usize>>,
     pub distribution: Distribution,
 }
 
 impl Traverse {
-    pub fn new(case: &Case, segment: Segment, locate: impl Fn(DVec3) -> Option<usize>) -> Self {
+    /// `locate` gives the ids of the cells at some points, and `ids` is the cells' distribution.
+    pub fn new(
+        case: &Case,
+        segment: Segment,
+        ids: &Distribution,
+        locate: impl Fn(&[DVec3]) -> Vec<Option<usize>>,
+    ) -> Self {
         let has_depth = case.settings.phases.has_free_surface()
             && segment.direction().dot(case.settings.up()).abs() > MIN_TILT;
         let parts = 0..if has_depth { PARTS } else { 0 };
-        let cells: Vec<_> = parts.map(|part| locate(point(segment, part as f64 + 0.5))).collect();
+        let cells = locate(&Vec::from_iter(parts.map(|part| point(segment, part as f64 + 0.5))));
         let cells = if cells.iter().any(Option::is_some) { cells } else { Vec::new() };
-        Self { segment, cells, distribution: Distribution::default() }
-    }
-
-    /// Enough to sample one rank's parts.
-    pub fn within(&self, layout: &Layout) -> Self {
-        let own = self
-            .cells
-            .iter()
-            .enumerate()
-            .filter_map(|(part, &cell)| Some((part, layout.cells.place(cell?)?)));
-        let distribution = Distribution::new(self.cells.len(), own.clone().map(|(part, _)| (part, true)));
-        Self { segment: self.segment, cells: own.map(|(_, cell)| Some(cell)).collect(), distribution }
+        let is_in_fluid = cells.iter().map(Option::is_some).collect();
+        if ids.total().is_none() {
+            return Self { segment, is_in_fluid, cells, distribution: Distribution::default() };
+        }
+        let own = cells.iter().enumerate().filter_map(|(part, &cell)| Some((part, ids.place(cell?)?)));
+        let distribution = Distribution::new(cells.len(), own.clone().map(|(part, _)| (part, true)));
+        Self { segment, is_in_fluid, cells: own.map(|(_, cell)| Some(cell)).collect(), distribution }
     }
 
     /// For each part: the velocity times the water's share, and that share. A plane cuts it exactly.

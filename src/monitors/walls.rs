@@ -1,6 +1,5 @@
 //! The shear on the walls, as a continuous field over their wetted part.
 
-use super::final_flow::FinalFlow;
 use super::isosurface::SPRAY_FRACTION;
 use super::polygon::{self, NearestPoint};
 use crate::summary::MinMeanMax;
@@ -10,7 +9,7 @@ use nappe_mesh::{Mesh, Shape};
 use nappe_solver::boundary::Condition;
 use nappe_solver::flow::Flow;
 use serde::{Deserialize, Serialize};
-use std::ops::Range;
+use std::collections::HashMap;
 
 /// Faces whose normals' cosine is less than this meet at an edge, across which nothing is interpolated.
 pub const SMOOTH: f64 = 0.75;
@@ -25,12 +24,6 @@ pub fn wall_faces(flow: &Flow) -> Vec<u32> {
 
 pub fn corners(mesh: &Mesh, face: usize) -> Vec<DVec3> {
     mesh.face_nodes[face].iter().map(|&node| mesh.nodes[node as usize]).collect()
-}
-
-/// The name of a boundary face's patch.
-pub fn boundary_of(mesh: &Mesh, face: usize) -> String {
-    let patch = mesh.patches.iter().find(|patch| patch.faces.contains(&face));
-    patch.map(|patch| patch.name.clone()).unwrap_or_default()
 }
 
 /// The flow at one wall face.
@@ -66,8 +59,13 @@ impl WallSample {
 }
 
 /// A wall face that is mostly under water.
+#[derive(Default, Serialize, Deserialize)]
 pub struct WetFace {
+    /// Its id.
     pub face: usize,
+    pub patch: usize,
+    /// Among [`WetWalls::nodes`].
+    pub nodes: Vec<u32>,
     pub centre: DVec3,
     /// Out of the fluid.
     pub normal: DVec3,
@@ -75,12 +73,18 @@ pub struct WetFace {
     pub shear: DVec3,
     pub y_plus: f64,
     pub slides: bool,
+    pub pressure: f64,
+    /// To its cell's centre.
+    pub distance: f64,
+    pub is_on_simplex: bool,
 }
 
+/// The root rank has those of all ranks, and the others have none.
 pub struct WetWalls<'a> {
     pub mesh: &'a Mesh,
     /// In the mesh's order.
     pub faces: Vec<WetFace>,
+    pub nodes: Vec<DVec3>,
     /// Shear below this has no direction.
     pub noise: f64,
     /// For each node, the indices of its faces in `faces`.
@@ -89,40 +93,64 @@ pub struct WetWalls<'a> {
 
 impl<'a> WetWalls<'a> {
     /// `values` are those of the wall faces.
-    pub fn of(flow: &FinalFlow<'a>, values: &[WallSample]) -> Self {
-        let faces = flow.wall_faces().into_iter().map(|face| face as usize);
-        Self::new(flow.mesh, faces.zip(values.iter().copied()), |face| flow.on_boundary(face).slides)
+    pub fn of(flow: &'a Flow, values: &[WallSample]) -> Self {
+        let (mesh, faces) = (&*flow.grid.mesh, wall_faces(flow).into_iter().map(|face| face as usize));
+        Self::new(mesh, faces.zip(values.iter().copied()), |face| WetFace {
+            slides: matches!(flow.boundaries.at(mesh, face), Condition::Wall { velocity, .. } if velocity.length() > 0.0),
+            pressure: flow.pressure_on(face),
+            distance: flow.grid.faces[face].span().length().into(),
+            ..WetFace::default()
+        })
     }
 
+    /// `rest` gives what neither the mesh nor the sample says of a face.
     pub fn new(
         mesh: &'a Mesh,
         values: impl Iterator<Item = (usize, WallSample)>,
-        slides: impl Fn(usize) -> bool,
+        rest: impl Fn(usize) -> WetFace,
     ) -> Self {
-        let wet =
-            values.filter(|(_, value)| value.wetted > 0.5).map(|(face, WallSample { shear, y_plus, .. })| {
-                let (normal, area) = mesh.face_area(face).normalize_and_length();
-                WetFace {
-                    face,
-                    centre: mesh.face_centre(face),
-                    normal,
-                    area,
-                    shear,
-                    y_plus,
-                    slides: slides(face),
-                }
-            });
-        let faces: Vec<_> = wet.collect();
+        let describe = |(face, WallSample { shear, y_plus, .. }): (usize, WallSample)| {
+            let (normal, area) = mesh.face_area(face).normalize_and_length();
+            let wet = WetFace {
+                face: mesh.layout().faces.id(face),
+                patch: mesh.patch_of(face),
+                nodes: mesh.face_nodes[face].iter().map(|&node| mesh.node_id(node)).collect(),
+                centre: mesh.face_centre(face),
+                normal,
+                area,
+                shear,
+                y_plus,
+                is_on_simplex: matches!(mesh.shapes[mesh.sides(face).0], Shape::Triangle | Shape::Tetrahedron),
+                ..rest(face)
+            };
+            (wet, corners(mesh, face))
+        };
+        let mut all = mesh.ranks().items_on_root(values.filter(|(_, value)| value.wetted > 0.5).map(describe));
+        all.sort_unstable_by_key(|own| own.0.face);
+        let (mut places, mut nodes) = (HashMap::new(), Vec::new());
+        let renumbered = |(mut face, corners): (WetFace, Vec<DVec3>)| {
+            for (node, corner) in face.nodes.iter_mut().zip(corners) {
+                *node = *places.entry(*node).or_insert_with(|| {
+                    nodes.push(corner);
+                    nodes.len() as u32 - 1
+                });
+            }
+            face
+        };
+        let faces: Vec<_> = all.into_iter().map(renumbered).collect();
         let area: f64 = faces.iter().map(|face| face.area).sum();
         let mean: f64 = faces.iter().map(|face| face.shear.length() * face.area / area).sum();
-        let at_nodes = Table::grouped(mesh.nodes.len(), || {
-            faces.iter().zip(0..).flat_map(|(face, place)| {
-                mesh.face_nodes[face.face].iter().map(move |&node| (node as usize, place))
-            })
+        let at_nodes = Table::grouped(nodes.len(), || {
+            faces.iter().zip(0..).flat_map(|(face, place)| face.nodes.iter().map(move |&node| (node as usize, place)))
         });
-        Self { mesh, faces, noise: (NOISE.0 * mean).max(NOISE.1), at_nodes }
+        Self { mesh, faces, nodes, noise: (NOISE.0 * mean).max(NOISE.1), at_nodes }
     }
 
+    pub fn corners(&self, face: &WetFace) -> Vec<DVec3> {
+        face.nodes.iter().map(|&node| self.nodes[node as usize]).collect()
+    }
+
+    /// By its id.
     pub fn find(&self, face: usize) -> Option<&WetFace> {
         self.faces.binary_search_by_key(&face, |wet| wet.face).ok().map(|place| &self.faces[place])
     }
@@ -132,8 +160,8 @@ impl<'a> WetWalls<'a> {
     }
 
     /// The area-weighted mean and the extremes of y⁺ on a patch. None if it is dry.
-    pub fn y_plus(&self, patch: &Range<usize>) -> Option<MinMeanMax> {
-        let faces = || self.faces.iter().filter(|wet| patch.contains(&wet.face));
+    pub fn y_plus(&self, patch: usize) -> Option<MinMeanMax> {
+        let faces = || self.faces.iter().filter(|wet| wet.patch == patch);
         let area: f64 = faces().map(|face| face.area).sum();
         Some(MinMeanMax {
             min: faces().map(|face| face.y_plus).reduce(f64::min)?,
@@ -158,20 +186,18 @@ impl<'a> WetWalls<'a> {
 
     /// The shear scatters from one triangle or tetrahedron to the next, so there a face takes the mean of its nodes.
     pub fn shear_at_centre(&self, own: &WetFace) -> DVec3 {
-        let nodes = &self.mesh.face_nodes[own.face];
-        match self.mesh.shapes[self.mesh.sides(own.face).0] {
-            Shape::Triangle | Shape::Tetrahedron => {
-                nodes.iter().map(|&node| self.shear_at_node(own, node)).sum::<DVec3>() / nodes.len() as f64
-            }
-            _ => own.shear,
+        if own.is_on_simplex {
+            own.nodes.iter().map(|&node| self.shear_at_node(own, node)).sum::<DVec3>() / own.nodes.len() as f64
+        } else {
+            own.shear
         }
     }
 
     /// At the point of `face` that is nearest to `point`. None if the face is dry.
     pub fn shear_at(&self, face: usize, point: DVec3) -> Option<DVec3> {
         let own = self.find(face)?;
-        let NearestPoint { edge, weights, .. } = polygon::nearest(&corners(self.mesh, face), point);
-        let [a, b] = edge.map(|corner| self.shear_at_node(own, self.mesh.face_nodes[face][corner]));
+        let NearestPoint { edge, weights, .. } = polygon::nearest(&self.corners(own), point);
+        let [a, b] = edge.map(|corner| self.shear_at_node(own, own.nodes[corner]));
         Some(weights.x * a + weights.y * b + weights.z * self.shear_at_centre(own))
     }
 }

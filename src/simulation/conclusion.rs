@@ -2,29 +2,25 @@
 
 use super::level_control::LevelControl;
 use super::observer::Observer;
-use super::setup::Setup;
 use super::solution::Solution;
 use crate::case::Boundary;
 use crate::io::Folder;
 use crate::io::names::SUMMARY;
-use crate::monitors::{Averages, FinalFlow, FinalValues, FlowSample};
+use crate::monitors::{Averages, FlowSample};
 use crate::summary::{Status, Summary};
 use nappe_base::error::Result;
 use nappe_base::stopwatch::Stage;
-use nappe_solver::surface::Surface;
 
 /// An atmosphere that takes more than this share of the outflow gets a warning.
 const MAX_SPILL: f64 = 0.01;
 
-/// Without a `folder`, the summary lacks the findings, which are made as their files are written. With several ranks, they
-/// take the solution's memory.
+/// Without a `folder`, the summary lacks the findings, which are made as their files are written.
 pub fn conclude(
-    slot: &mut Option<Solution>,
+    solution: &mut Solution,
     status: Status,
     folder: Option<&Folder>,
     observer: &mut dyn Observer,
 ) -> Result<Summary> {
-    let solution = slot.as_mut().expect("only a running solution ends");
     solution.flow.grid.workspace.free();
     let (ranks, averages) = (solution.ranks(), solution.averages.take().filter(Averages::have_begun));
     if status != Status::Diverged {
@@ -39,13 +35,7 @@ pub fn conclude(
             .or_else(|| std::mem::take(window_mean).mean().filter(|_| status == Status::Steady))
             .unwrap_or_else(|| FlowSample::of(flow, monitors));
         sample.complete(flow, monitors);
-        if ranks.is_parallel() {
-            add_gathered_findings(slot.take().expect("it is there"), sample, folder, &mut summary)?;
-        } else {
-            let (grid, values) = (&flow.grid, FinalValues::of(flow, &monitors.sections));
-            let flow = FinalFlow { mesh: &grid.mesh, surface: flow.surface(), faces: &grid.faces, values };
-            sample.report(folder, (case, &flow), (&monitors.lines, &monitors.sections), &mut summary)?;
-        }
+        sample.report(folder, (case, flow), monitors, &mut summary)?;
     }
     stopwatch.lap(Stage::Output);
     summary.book_time(&stopwatch);
@@ -118,39 +108,4 @@ fn summarise(solution: &mut Solution, status: Status, averages: Option<&Averages
     summary.warnings = solution.warnings.clone();
     summary.judge_ending();
     summary
-}
-
-/// The findings search the whole mesh. So each rank frees its flow, and the root rank gathers what they read of it.
-fn add_gathered_findings(
-    solution: Solution,
-    sample: FlowSample,
-    folder: &Folder,
-    summary: &mut Summary,
-) -> Result<()> {
-    let Solution { flow, monitors, .. } = &solution;
-    let (part, surface, has_moved) = (flow.grid.mesh.clone(), flow.surface(), flow.motion().is_some());
-    let (sample, values, layout) =
-        (sample.joined(flow, monitors), FinalValues::of(flow, &monitors.sections), part.layout().clone());
-    let (fraction, water_flux) = (surface.fraction.cells().to_vec(), surface.water_flux.to_vec());
-    let dispersed =
-        (0..part.cells()).filter(|_| monitors.is_mixture).map(|cell| surface.is_dispersed(cell)).collect();
-    let Setup { case, locations, .. } = solution.into_setup();
-
-    let (ranks, mesh) = (layout.ranks, part.joined());
-    drop(part);
-    let (fraction, dispersed) =
-        (ranks.gather(&layout.cells, fraction), ranks.gather(&layout.cells, dispersed));
-    let mut surface = mesh.as_ref().map(|mesh| Surface::under_gravity(mesh, values.up, fraction, dispersed));
-    let water_flux = ranks.gather(&layout.faces, water_flux);
-    surface.iter_mut().for_each(|surface| surface.water_flux.copy_from_slice(&water_flux));
-    drop(water_flux);
-    let values = values.gathered(&layout);
-    let report = || {
-        let whole = mesh.zip(surface).zip(sample.zip(locations.all_sites));
-        let ((mesh, surface), (sample, mut sites)) = whole.expect("the root rank has them");
-        sites.sections.iter_mut().filter(|_| has_moved).for_each(|section| section.follow(&mesh));
-        let flow = FinalFlow { mesh: &mesh, surface: &surface, faces: &[], values };
-        sample.report(folder, (&case, &flow), (&sites.lines, &sites.sections), summary)
-    };
-    ranks.on_root(report).map(drop)
 }

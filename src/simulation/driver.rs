@@ -131,7 +131,7 @@ impl Driver {
             iterations: solution.steps,
         });
         let dimension = solution.flow.grid.mesh.dimension;
-        let summary = conclude(&mut self.solution, status, self.folder.as_ref(), observer)?;
+        let summary = conclude(solution, status, self.folder.as_ref(), observer)?;
         self.folder
             .iter()
             .flat_map(|folder| folder.held.settle())

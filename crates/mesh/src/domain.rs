@@ -7,7 +7,7 @@ use crate::reconstruct::reconstruct;
 use crate::split::Splitter;
 use glam::DVec3;
 use nappe_base::error::{Error, Result};
-use nappe_base::ranks::{Exchange, Layout, Message, Ranks};
+use nappe_base::ranks::{Exchange, Ranks};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -46,25 +46,6 @@ impl Domain {
         let part = mesh.part.as_mut().and_then(Arc::get_mut).expect("it is a new part");
         (part.layout.ranks, part.exchange) = (ranks, Exchange::new(ranks, &part.halo));
         Ok(Self { mesh: Arc::new(mesh), whole: whole.map(Arc::new), drawn: None })
-    }
-
-    /// The root rank finds something on the whole mesh. Each rank gets what is `within` its part, and with several ranks the root
-    /// also keeps all of it.
-    pub fn deal<T: Message>(
-        &self,
-        find: impl FnOnce(&Mesh) -> Result<T>,
-        within: impl Fn(&T, &Layout) -> T,
-    ) -> Result<(T, Option<T>)> {
-        let ranks = self.mesh.ranks();
-        let found = ranks.on_root(|| find(self.whole.as_ref().expect("the root rank has the mesh")))?;
-        Ok(match found {
-            Some(found) if !ranks.is_parallel() => (found, None),
-            found => (
-                ranks
-                    .serve(self.mesh.layout(), |layout| within(found.as_ref().expect("found above"), layout)),
-                found,
-            ),
-        })
     }
 }
 

@@ -43,6 +43,7 @@ mod rebuild;
 mod reconstruct;
 mod report;
 mod screens;
+mod search;
 mod shape;
 pub mod shapes;
 mod source;

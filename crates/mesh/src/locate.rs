@@ -4,7 +4,7 @@ use crate::bounds::{self, Bounds};
 use crate::link::Link;
 use crate::mesh::Mesh;
 use glam::DVec3;
-use nappe_base::ranks::Address;
+use nappe_base::ranks::{Address, Message};
 
 /// A point this share of a cell's size outside it still counts as inside.
 const TOLERANCE: f64 = 1e-6;
@@ -34,6 +34,28 @@ impl Mesh {
     /// As `locate`, by a scan of these cells only.
     pub fn locate_among(&self, cells: impl Iterator<Item = usize>, point: DVec3) -> Option<usize> {
         self.deepest(cells, point).map(|found| found.0)
+    }
+
+    /// The `value` of the cell that holds each point, on any rank. Only the cells `near` a point are scanned.
+    pub fn sample<T: Message, I: Iterator<Item = usize>>(
+        &self,
+        points: &[DVec3],
+        near: impl Fn(DVec3) -> I,
+        value: impl Fn(usize) -> T,
+    ) -> Vec<Option<T>> {
+        let own = points.iter().enumerate().filter_map(|(place, &point)| {
+            let (cell, depth) = self.deepest(near(point), point)?;
+            Some((depth, self.layout().cells.id(cell), place, value(cell)))
+        });
+        let (mut found, mut values) = (self.ranks().all_items(own), Vec::from_iter(points.iter().map(|_| None)));
+        found.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        found.into_iter().for_each(|(.., place, value)| values[place] = Some(value));
+        values
+    }
+
+    /// The same for one point, by a scan of all cells.
+    pub fn sample_at<T: Message>(&self, point: DVec3, value: impl Fn(usize) -> T) -> Option<T> {
+        self.sample(&[point], |_| 0..self.owned_cells(), value).pop()?
     }
 
     /// The cell that `point` is furthest inside, and how far.

@@ -189,6 +189,11 @@ impl Mesh {
         self.measure_face(face).centre
     }
 
+    /// The index of a boundary face's patch.
+    pub fn patch_of(&self, face: usize) -> usize {
+        self.patches.partition_point(|patch| patch.faces.end <= face)
+    }
+
     #[inline]
     pub fn sides(&self, face: usize) -> (usize, usize) {
         let [owner, neighbour] = self.face_slots[face];

@@ -38,14 +38,14 @@ pub fn profile(
     traverse: &Traverse,
     samples: &[DVec4],
 ) -> Option<ProfileFigures> {
-    let inside = traverse.cells.iter().position(Option::is_some)?
-        ..traverse.cells.iter().rposition(Option::is_some)? + 1;
+    let inside = traverse.is_in_fluid.iter().position(|&own| own)?
+        ..traverse.is_in_fluid.iter().rposition(|&own| own)? + 1;
     let mut parts = samples.get(inside.clone())?.to_vec();
     let is_reversed = !is_wet(&parts[0]);
     if is_reversed {
         parts.reverse();
     }
-    if !is_wet(&parts[0]) || traverse.cells[inside.clone()].contains(&None) {
+    if !is_wet(&parts[0]) || traverse.is_in_fluid[inside.clone()].contains(&false) {
         return None;
     }
     let last = last_of_the_flow(&parts);

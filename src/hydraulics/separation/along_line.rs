@@ -10,7 +10,7 @@ use glam::DVec3;
 /// The places do not depend on its number of points.
 pub fn reversals(line: &Line, walls: &WetWalls) -> Option<Vec<(DVec3, Reversal)>> {
     let (Segment { from, to, .. }, direction) = (line.segment, line.segment.direction());
-    let places = line.wall_stations(walls.mesh);
+    let places = line.wall_stations();
     if places.iter().all(|(_, face)| face.is_none()) {
         return None;
     }

@@ -5,7 +5,7 @@
 
 use super::zeros::{RESOLVED, Zero};
 use crate::monitors::polygon::share_along;
-use crate::monitors::{WetFace, WetWalls, corners};
+use crate::monitors::{WetFace, WetWalls};
 use crate::summary::PointKind;
 use glam::{DMat2, DVec2, DVec3};
 use std::collections::BTreeMap;
@@ -40,14 +40,14 @@ fn outer(a: DVec2, b: DVec2) -> DMat2 {
 
 /// Where the shear, linear between the face's corners, vanishes on it, and whether that is a saddle.
 fn zero_on(walls: &WetWalls, face: &WetFace) -> Option<(DVec3, bool)> {
-    let (basis, nodes) = (FaceBasis::of(face), &walls.mesh.face_nodes[face.face]);
+    let (basis, nodes) = (FaceBasis::of(face), &face.nodes);
     let shears: Vec<_> = nodes.iter().map(|&node| basis.project(walls.shear_at_node(face, node))).collect();
     (2..nodes.len()).find_map(|last| {
         let [a, b, c] = [0, last - 1, last].map(|corner| shears[corner]);
         let weights = DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b));
         let (turn, weights) = (weights.element_sum(), weights / weights.element_sum());
         weights.cmpge(DVec3::splat(-1e-9)).all().then(|| {
-            let [p, q, r] = [0, last - 1, last].map(|corner| walls.mesh.nodes[nodes[corner] as usize]);
+            let [p, q, r] = [0, last - 1, last].map(|corner| walls.nodes[nodes[corner] as usize]);
             let winding = basis.project(q - p).perp_dot(basis.project(r - p));
             (p + weights.y * (q - p) + weights.z * (r - p), turn * winding < 0.0)
         })
@@ -56,7 +56,7 @@ fn zero_on(walls: &WetWalls, face: &WetFace) -> Option<(DVec3, bool)> {
 
 /// `patch` and the faces around it.
 fn widened<'a>(walls: &'a WetWalls, face: &'a WetFace, patch: &[&WetFace]) -> Vec<&'a WetFace> {
-    let nodes = patch.iter().flat_map(|member| &walls.mesh.face_nodes[member.face]);
+    let nodes = patch.iter().flat_map(|member| &member.nodes);
     let mut wider: Vec<_> = nodes.flat_map(|&node| walls.around(face, node)).collect();
     wider.sort_by_key(|other| other.face);
     wider.dedup_by_key(|other| other.face);
@@ -69,7 +69,7 @@ fn is_encircled(walls: &WetWalls, face: &WetFace, patch: &[&WetFace], is_saddle:
     let basis = FaceBasis::of(face);
     let (mut edges, mut scatter) = (BTreeMap::new(), DMat2::ZERO);
     for member in patch {
-        let nodes = &walls.mesh.face_nodes[member.face];
+        let nodes = &member.nodes;
         let shears: Vec<_> =
             nodes.iter().map(|&node| basis.project(walls.shear_at_node(member, node))).collect();
         let deviation = basis.project(member.shear) - shears.iter().sum::<DVec2>() / nodes.len() as f64;
@@ -120,7 +120,7 @@ fn gradient(walls: &WetWalls, face: &WetFace, ring: &[&WetFace]) -> (DMat2, bool
     let gradient = joint * spread.inverse();
     let explained = gradient * joint.transpose();
     let floor = walls.noise.powi(2).max(DEGENERATE.powi(2) * (total.x_axis.x + total.y_axis.y));
-    let clearance = if walls.mesh.face_nodes[face.face].len() == 3 { CLEAR_OF_NOISE } else { 1.0 };
+    let clearance = if face.nodes.len() == 3 { CLEAR_OF_NOISE } else { 1.0 };
     let margin = explained - clearance * (total - explained) - DMat2::IDENTITY * floor;
     (gradient, ring.len() > 4 && margin.x_axis.x > 0.0 && margin.determinant() > 0.0)
 }
@@ -144,17 +144,17 @@ pub fn critical_points(walls: &WetWalls) -> Vec<Zero> {
         let Some((point, is_saddle)) = zero_on(walls, face) else { continue };
         let Some(kind) = confirm(walls, face, is_saddle) else { continue };
         // Faces may be long and thin, so nearness is judged by the face's extent towards the other point.
-        let corners = corners(walls.mesh, face.face);
+        let corners = walls.corners(face);
         let is_near = |other: &Zero| {
             let apart = other.point - point;
             let extents = corners.iter().flat_map(|&a| corners.iter().map(move |&b| (a - b).dot(apart)));
             apart.length_squared() <= RESOLVED * extents.fold(1e-6 * face.area, f64::max)
-                && walls.mesh.face_area(other.face).dot(face.normal) > 0.0
+                && other.normal.dot(face.normal) > 0.0
         };
         match zeros.iter().position(is_near) {
             Some(other) if (zeros[other].kind == PointKind::Saddle) != is_saddle => drop(zeros.remove(other)),
             Some(_) => {}
-            None => zeros.push(Zero { kind, point, face: face.face }),
+            None => zeros.push(Zero { kind, point, patch: face.patch, normal: face.normal }),
         }
     }
     zeros

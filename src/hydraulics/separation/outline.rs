@@ -5,6 +5,7 @@ use super::zeros::{SignChange, Station, Zero, sign_changes};
 use crate::monitors::{SMOOTH, WetFace, WetWalls};
 use crate::summary::{PointKind, SeparationBubble, to_components};
 use glam::DVec3;
+use std::cell::LazyCell;
 use std::f64::consts::PI;
 
 /// With the fluid on the left.
@@ -14,15 +15,15 @@ fn tangent(face: &WetFace) -> DVec3 {
 
 /// The walls at rest, as faces in order. A closed one starts and ends with its most sheared face.
 fn outlines<'a>(walls: &'a WetWalls) -> Vec<Vec<&'a WetFace>> {
-    let (mesh, faces) = (walls.mesh, &walls.faces);
+    let faces = &walls.faces;
     let follower = |own: &WetFace| {
-        let end = mesh.face_nodes[own.face][1];
+        let end = own.nodes[1];
         // Where a thin wall joins another, the sharpest turn towards the fluid stays on this side of it.
         let turn = |&place: &usize| {
             let angle = tangent(own).truncate().angle_to(tangent(&faces[place]).truncate());
             if angle > PI - 1e-6 { -PI } else { angle }
         };
-        let onward = walls.places_at(end).filter(|&place| mesh.face_nodes[faces[place].face][0] == end);
+        let onward = walls.places_at(end).filter(|&place| faces[place].nodes[0] == end);
         onward.max_by(|a, b| turn(a).total_cmp(&turn(b))).filter(|&place| !own.slides && !faces[place].slides)
     };
     let followers: Vec<_> = faces.iter().map(follower).collect();
@@ -65,7 +66,7 @@ fn place(outline: &[&WetFace], stations: &[Station], change: SignChange) -> (Zer
     let index = (before..after).find(|&index| distance <= end(index)).unwrap_or(after);
     let (face, direction) = (outline[index], tangent(outline[index]));
     let point = face.centre + (distance - stations[index].distance) * direction;
-    (Zero { kind: change.kind, point, face: face.face }, direction)
+    (Zero { kind: change.kind, point, patch: face.patch, normal: face.normal }, direction)
 }
 
 /// The length is measured along the wall at whichever end makes it longer: behind a step, along the floor.
@@ -82,7 +83,7 @@ fn bubble((a, along_a): (Zero, DVec3), (b, along_b): (Zero, DVec3)) -> Separatio
 
 /// `flux` is that of every face. The longest bubble comes first.
 pub fn points_and_bubbles(walls: &WetWalls, flux: &[f64]) -> (Vec<Zero>, Vec<SeparationBubble>) {
-    let (mut zeros, mut bubbles, mut streams) = (Vec::new(), Vec::new(), None);
+    let (mut zeros, mut all_places, mut all_stretches) = (Vec::new(), Vec::new(), Vec::new());
     for outline in outlines(walls) {
         let stations = stations(walls, &outline);
         let changes = sign_changes(&stations);
@@ -100,8 +101,13 @@ pub fn points_and_bubbles(walls: &WetWalls, flux: &[f64]) -> (Vec<Zero>, Vec<Sep
                 .max_by(|&a, &b| stations[a].along.abs().total_cmp(&stations[b].along.abs()));
             peak.map(|peak| (outline[peak].face, stations[peak].along))
         });
-        let adjoining =
-            streams.get_or_insert_with(|| Streams::new(walls.mesh, flux)).adjoining(stretches.collect());
+        all_stretches.push(Vec::from_iter(stretches));
+        all_places.push(places);
+    }
+    let (streams, mut bubbles) = (LazyCell::new(|| Streams::new(walls.mesh, flux)), Vec::new());
+    let all_stretches = walls.mesh.ranks().broadcast(Some(all_stretches));
+    let adjoining = Vec::from_iter(all_stretches.into_iter().map(|stretches| streams.adjoining(stretches)));
+    for (adjoining, places) in adjoining.iter().zip(all_places) {
         for (left, stream) in adjoining.iter().enumerate().filter(|(_, stream)| stream.is_some()) {
             if let Some(back) = (left + 2..adjoining.len()).find(|&later| adjoining[later] == *stream) {
                 bubbles.push(bubble(places[left], places[back - 1]));

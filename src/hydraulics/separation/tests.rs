@@ -3,7 +3,7 @@
 use super::critical::critical_points;
 use super::outline::points_and_bubbles;
 use super::zeros::Zero;
-use crate::monitors::{WallSample, WetWalls};
+use crate::monitors::{WallSample, WetFace, WetWalls};
 use crate::summary::{PointKind, from_components};
 use glam::{DMat2, DVec2, DVec3};
 use nappe_mesh::{Mesh, Shape, generate};
@@ -19,7 +19,7 @@ fn walls<'a>(mesh: &'a Mesh, patches: &[&str], value: impl Fn(usize, DVec3) -> (
         let (shear, wetted) = value(face, mesh.face_centre(face));
         (face, WallSample { shear: shear.extend(0.0), y_plus: 1.0, wetted })
     });
-    WetWalls::new(mesh, values, |_| false)
+    WetWalls::new(mesh, values, |_| WetFace::default())
 }
 
 fn bed(shape: Shape) -> Mesh {

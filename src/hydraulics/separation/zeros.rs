@@ -11,7 +11,9 @@ pub const RESOLVED: f64 = 1.5;
 pub struct Zero {
     pub kind: PointKind,
     pub point: DVec3,
-    pub face: usize,
+    /// These two are the wall's.
+    pub patch: usize,
+    pub normal: DVec3,
 }
 
 /// The shear at one place on a path along a wall.

@@ -3,6 +3,7 @@
 use super::communicator::{Communicator, Graph, ROOT, Reduction, Traffic};
 use super::message::{Message, decode, encode};
 use serde::Serialize;
+use std::collections::BTreeMap;
 
 /// The default is a lone process.
 #[derive(Clone, Copy, Default)]
@@ -58,6 +59,11 @@ impl Ranks {
         self.sums([term])[0]
     }
 
+    /// Replaces each of `terms` with its sum over the ranks.
+    pub fn sum_each(self, terms: &mut [f64]) {
+        self.0.inspect(|comm| comm.reduce(terms, Reduction::Sum));
+    }
+
     #[inline]
     pub fn max(self, value: f64) -> f64 {
         self.reduce([value], Reduction::Max)[0]
@@ -91,6 +97,29 @@ impl Ranks {
     /// The value of the first rank that has one.
     pub fn first<T: Message>(self, value: Option<T>) -> Option<T> {
         self.all_gather(value).into_iter().flatten().next()
+    }
+
+    /// Every rank's items, in their order.
+    pub fn all_items<T: Message>(self, items: impl IntoIterator<Item = T>) -> Vec<T> {
+        self.all_gather(Vec::from_iter(items)).into_iter().flatten().collect()
+    }
+
+    /// The same on the root rank, and none elsewhere.
+    pub fn items_on_root<T: Message>(self, items: impl IntoIterator<Item = T>) -> Vec<T> {
+        let (mut items, mut others) = (Vec::from_iter(items), Vec::new());
+        self.for_others(&items, |more: Vec<T>| others.extend(more));
+        items.append(&mut others);
+        if self.is_root() { items } else { Vec::new() }
+    }
+
+    /// Of every rank's items, the first with the least `key`.
+    pub fn min_by_key<T: Message, K: PartialOrd>(
+        self,
+        items: impl IntoIterator<Item = T>,
+        key: impl Fn(&T) -> K,
+    ) -> Option<T> {
+        let lesser = |best: T, next: T| if key(&next) < key(&best) { next } else { best };
+        self.all_items(items.into_iter().reduce(lesser)).into_iter().reduce(lesser)
     }
 
     /// The root rank's value.
@@ -170,5 +199,12 @@ impl Ranks {
         let senders: Vec<_> =
             (0..self.count()).filter(|&from| destinations[from].contains(&self.index())).collect();
         senders.iter().copied().zip(self.send_receive(messages, &senders)).collect()
+    }
+
+    /// Sends each item to its rank, and returns those that came here, in the order of their senders.
+    pub fn route<T: Message>(self, items: impl IntoIterator<Item = (usize, T)>) -> Vec<T> {
+        let mut messages = BTreeMap::<usize, Vec<T>>::new();
+        items.into_iter().for_each(|(rank, item)| messages.entry(rank).or_default().push(item));
+        self.deliver(messages.into_iter().collect()).into_iter().flat_map(|message| message.1).collect()
     }
 }
