@@ -16,6 +16,7 @@
 #![warn(missing_docs)]
 
 mod case;
+mod cell_values;
 mod cli;
 #[doc(hidden)]
 pub mod embedding;
@@ -27,6 +28,7 @@ mod hydraulics;
 mod interface;
 mod io;
 mod loading;
+mod mapping;
 mod monitors;
 mod postprocess;
 mod refinement;

@@ -2,14 +2,13 @@
 
 use crate::case::Cells;
 use crate::case::{Case, Draft};
-use crate::io;
+use crate::io::LastFrame;
+use crate::mapping;
 use glam::DVec3;
 use nappe_base::error::{Error, Result};
 use nappe_base::ranks::Ranks;
 use nappe_mesh::{self as mesh, Domain, Loaded};
 use nappe_solver::flow::InitialFields;
-use nappe_solver::transfer;
-use std::sync::Arc;
 
 /// Loads a case's mesh, and fits the case to it.
 pub fn case(draft: &Draft, warn: &mut dyn FnMut(String)) -> Result<(Case, Loaded)> {
@@ -26,15 +25,9 @@ pub fn case(draft: &Draft, warn: &mut dyn FnMut(String)) -> Result<(Case, Loaded
 
 /// The root rank does the `load`, and every rank gets the case and its part of the mesh that is solved.
 pub fn partitioned(ranks: Ranks, load: impl FnOnce() -> Result<(Case, Loaded)>) -> Result<(Case, Domain)> {
-    let mut drawn = None;
     let solved = |(mut case, Loaded { mesh, .. }): (Case, Loaded)| {
         case.cells = case.cells.on(&mesh);
-        if case.cells == Cells::AsDrawn {
-            return (case, mesh);
-        }
-        let (dual, mesh) = mesh::median_dual(mesh);
-        drawn = Some(Arc::new(mesh));
-        (case, dual)
+        (case, mesh)
     };
     let (case, whole) = ranks.on_root(load)?.map(solved).unzip();
     let case: Case = ranks.broadcast(case);
@@ -43,25 +36,27 @@ pub fn partitioned(ranks: Ranks, load: impl FnOnce() -> Result<(Case, Loaded)>) 
     } else {
         DVec3::ZERO
     };
-    let domain = Domain::divide(ranks, whole, up, &case.path)?;
-    Ok((case, Domain { drawn, ..domain }))
+    let divide = if case.cells == Cells::AsDrawn { Domain::divide } else { Domain::divide_dual };
+    let domain = divide(ranks, whole, up, &case.path)?;
+    Ok((case, domain))
 }
 
-/// The result that `initial.from` names, on the whole mesh that is solved. Only the root rank gets it.
+/// The result that `initial.from` names, on the cells that are solved.
 pub fn initial_fields(
     case: &Case,
     domain: &Domain,
     warn: &mut dyn FnMut(String),
 ) -> Result<Option<InitialFields>> {
-    let Some((folder, mesh)) = case.start_from.as_ref().zip(domain.as_drawn()) else { return Ok(None) };
-    let (old, fields) = io::read_last_frame(folder)?;
+    let Some(folder) = &case.start_from else { return Ok(None) };
+    let (ranks, cure) = (domain.mesh.ranks(), "Set `initial.from` to the result folder of a sound run");
+    let frame = ranks.agree(LastFrame::open(folder, cure))?;
+    let (cells, fields, bounds) = mapping::donors(frame.initial_fields(ranks)?, domain.as_drawn());
+    let old = ranks.agree(frame.mesh_of(cells))?;
     let about = |text: &str| format!("initial.from: {}: {text}", folder.display());
-    let (fields, warnings) = transfer::map(&case.settings, &old, fields, mesh).map_err(|fault| {
-        Error::input(&case.path, about(&format!("{fault}. Name a result of the same structure")))
-    })?;
+    let (fields, warnings) =
+        mapping::onto(&case.settings, (&old, bounds), fields, domain).map_err(|fault| {
+            Error::input(&case.path, about(&format!("{fault}. Name a result of the same structure")))
+        })?;
     warnings.iter().for_each(|warning| warn(about(warning)));
-    Ok(Some(match &domain.drawn {
-        Some(drawn) => transfer::onto_dual(&case.settings, drawn, &fields),
-        None => fields,
-    }))
+    Ok(Some(fields))
 }

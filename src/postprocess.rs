@@ -12,8 +12,8 @@ use crate::monitors::{
     AirWaterCell, Columns, FlowSample, Line, Monitors, Reading, WetWalls, boundary_names, wall_faces,
 };
 use crate::summary::{
-    AerationFigures, BoundaryFigures, DrivingFigures, Entry, GaugeFigures, Least, LineFigures, MinMax, Peak, PointKind,
-    ProbeFigures, RankFigures, SeparationFigures, SeparationPoint, Status, Summary, WaterBudget,
+    AerationFigures, BoundaryFigures, DrivingFigures, Entry, GaugeFigures, Least, LineFigures, MinMax, Peak,
+    PointKind, ProbeFigures, RankFigures, SeparationFigures, SeparationPoint, Status, Summary, WaterBudget,
     to_components,
 };
 use glam::DVec3;
@@ -66,9 +66,8 @@ impl Summary {
             (name, ProbeFigures { velocity, pressure, water_fraction: probe.fraction })
         });
         let sections = output.sections.iter().zip(&monitors.sections).zip(&reading.sections);
-        let sections = sections.map(|(((name, _), section), &reading)| {
-            (name, section.figures(case.settings.up(), reading))
-        });
+        let sections = sections
+            .map(|(((name, _), section), &reading)| (name, section.figures(case.settings.up(), reading)));
         let this_rank = RankFigures {
             cells: mesh.owned_cells(),
             ghosts: mesh.halo_cells().len(),
@@ -168,7 +167,7 @@ impl FlowSample {
 
         // The summary is still written if the history cannot be read back.
         let history = ranks.is_root().then(|| io::read_columns(&folder.path().join(HISTORY)).ok());
- let history = history.flatten().unwrap_or_default();
+        let history = history.flatten().unwrap_or_default();
         if case.settings.numerics.relaxation.is_none()
             && summary
                 .boundaries
@@ -212,18 +211,17 @@ impl FlowSample {
         (lines, walls): (&[Line], &WetWalls),
         summary: &mut Summary,
     ) -> Result<Vec<(DVec3, PointKind)>> {
-        let (mut marks, scalars) = (Vec::new(), Vec::from_iter(flow.scalars().into_iter().map(|field| field.0)));
+        let (mut marks, scalars) =
+            (Vec::new(), Vec::from_iter(flow.scalars().into_iter().map(|field| field.0)));
         for (index, ((name, _), line)) in case.output.lines.iter().zip(lines).enumerate() {
             let stresses = self.stresses.get(index).map_or(&[][..], Vec::as_slice);
             let reversals = separation::reversals(line, walls);
-            let (names, rows) = line.table(
-                &scalars,
-                (&self.lines[index], stresses),
-                reversals.as_ref().map(|_| walls),
-            );
+            let (names, rows) =
+                line.table(&scalars, (&self.lines[index], stresses), reversals.as_ref().map(|_| walls));
             folder.write_csv(&line_file(name), &names, rows)?;
             marks.extend(reversals.iter().flatten().map(|found| (found.0, found.1.kind)));
-            let profile = aeration::profile(case, walls.mesh.dimension, &line.traverse, &self.air_water.lines[index]);
+            let profile =
+                aeration::profile(case, walls.mesh.dimension, &line.traverse, &self.air_water.lines[index]);
             let figures = LineFigures {
                 points_outside: line.points_outside(),
                 reversals: reversals.map(|reversals| reversals.into_iter().map(|found| found.1).collect()),
@@ -249,7 +247,8 @@ impl FlowSample {
         let own = cavitation::wall_pressures(case, flow, cells, &wetted);
         let outlines = io::outlines(mesh, &Vec::from_iter(wetted.iter().map(|wall| wall.0)));
         let ids = wetted.iter().map(|wall| mesh.layout().faces.id(wall.0 as usize));
-        let mut all = mesh.ranks().items_on_root(ids.zip(own.into_iter().zip(outlines.rows().map(<[_]>::to_vec))));
+        let mut all =
+            mesh.ranks().items_on_root(ids.zip(own.into_iter().zip(outlines.rows().map(<[_]>::to_vec))));
         all.sort_unstable_by_key(|wall| wall.0);
         let (faces, outlines): (Vec<_>, Vec<_>) = all.into_iter().map(|wall| wall.1).unzip();
         let patches = mesh.patches.iter().zip(&case.settings.boundaries).zip(&mut summary.boundaries.0);
@@ -276,7 +275,9 @@ impl FlowSample {
             if !faces.is_empty() {
                 let indices = faces.iter().map(|face| face.cavitation_number.min(cavitation::STILL) as f32);
                 let arrays = vec![(fields::CAVITATION_INDEX.name, Values::Scalars(indices.collect()))];
-                folder.write_with(CAVITATION, |file| io::write_faces(file, mesh, &outlines.into_iter().collect(), arrays))?;
+                folder.write_with(CAVITATION, |file| {
+                    io::write_faces(file, mesh, &outlines.into_iter().collect(), arrays)
+                })?;
             }
             let row = |face: &WallPressure| WallPressure {
                 boundary: spreadsheet_cell(&face.boundary),

@@ -79,7 +79,7 @@ fn check(draft: &Draft, case: &Path) -> Result<()> {
 
 /// Adds the cells that the flow in `result` marks to `sizes`, and writes them all to `file`.
 fn write_sizes(result: &Path, sizes: &mut String, file: &Path) -> Result<()> {
-    let marked = refinement::marked_cells(&io::sample_last_frame(result, false)?);
+    let marked = refinement::marked_cells(&io::LastFrame::open(result, "Run the case again")?.sample(false)?);
     sizes.extend(marked.iter().map(|[x, y, z, size]| format!("{x},{y},{z},{size:.3e}\n")));
     std::fs::write(file, sizes).map_err(Error::writing(file))
 }

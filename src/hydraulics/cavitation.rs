@@ -1,13 +1,13 @@
 //! The pressure and the air on the wetted walls, and their cavitation number
 //! σ = (p_atmosphere + p − p_vapour) / ½ρV².
 
-use nappe_solver::flow::Flow;
 use super::ray::{Ray, trace_quickly};
 use crate::case::Case;
 use crate::monitors::{AirWaterCell, SPRAY_FRACTION};
 use crate::summary::{WallMinimum, to_components};
 use glam::DVec3;
 use nappe_mesh::Mesh;
+use nappe_solver::flow::Flow;
 use serde::{Deserialize, Serialize};
 
 /// The standard atmosphere less the vapour pressure of water at 20 °C, in Pa.

@@ -1,10 +1,10 @@
 //! Finds the control section from the mesh: a crest, or the lip of a gate.
 
-use nappe_fv::Global;
-use nappe_solver::flow::Flow;
 use crate::case::{Boundary, Case};
 use glam::DVec3;
+use nappe_fv::Global;
 use nappe_mesh::Mesh;
+use nappe_solver::flow::Flow;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -33,13 +33,18 @@ impl Control {
         // A face's lowest node: its level, in tolerances, and its id.
         let sill = |face: usize| {
             let level = |node: u32| ((mesh.nodes[node as usize].dot(up) - datum) / tolerance).round() as u32;
-            mesh.face_nodes[face].iter().map(|&node| (level(node), mesh.node_id(node))).min().filter(|_| is_open(face))
+            mesh.face_nodes[face]
+                .iter()
+                .map(|&node| (level(node), mesh.node_id(node)))
+                .min()
+                .filter(|_| is_open(face))
         };
         let higher = |so_far: (u32, u32), next: (u32, u32)| if next.0 > so_far.0 + 1 { next } else { so_far };
         let starts = inlet.filter_map(|face| Some((mesh.sides(face).0, sill(face)?)));
         let reached = mesh.least_labels(starts, |_, link, control| Some(higher(control, sill(link.face())?)));
         let leaving = |face: usize| Some(higher(reached[mesh.sides(face).0]?, sill(face)?));
-        let controls = outlets.iter().map(|faces| ranks.min_by_key(faces.clone().filter_map(leaving), |&own| own));
+        let controls =
+            outlets.iter().map(|faces| ranks.min_by_key(faces.clone().filter_map(leaving), |&own| own));
         let controls: Vec<_> = controls.collect::<Option<_>>()?;
         let (level, id) = *controls.first()?;
         let in_pool: Vec<_> =
@@ -68,17 +73,24 @@ impl Control {
         let level_edges = |face: usize| {
             let nodes = &mesh.face_nodes[face];
             let edges = nodes.iter().zip(nodes.iter().cycle().skip(1)).map(|(&a, &b)| [a, b]);
-            let level = edges.filter(|edge| edge.iter().all(|&node| self.rise(mesh, node).abs() <= 2.0 * self.tolerance));
+            let level = edges
+                .filter(|edge| edge.iter().all(|&node| self.rise(mesh, node).abs() <= 2.0 * self.tolerance));
             level.map(|edge| {
-                let ([a, b], [from, to]) = (edge.map(|node| mesh.node_id(node)), edge.map(|node| mesh.nodes[node as usize]));
+                let ([a, b], [from, to]) =
+                    (edge.map(|node| mesh.node_id(node)), edge.map(|node| mesh.nodes[node as usize]));
                 ([a.min(b), a.max(b)], (from.distance(to), from.midpoint(to)))
             })
         };
-        let mut edges = BTreeMap::from_iter(mesh.ranks().all_items(self.pool_walls(mesh, walls).flat_map(level_edges)));
+        let mut edges =
+            BTreeMap::from_iter(mesh.ranks().all_items(self.pool_walls(mesh, walls).flat_map(level_edges)));
         // A mesh line may run along a wall that goes on upwards.
-        let rising = (mesh.interior_faces..mesh.faces())
-            .filter(|&face| mesh.face_nodes[face].iter().any(|&node| self.rise(mesh, node) > 2.0 * self.tolerance));
-        mesh.ranks().all_items(rising.flat_map(level_edges)).iter().for_each(|edge| _ = edges.remove(&edge.0));
+        let rising = (mesh.interior_faces..mesh.faces()).filter(|&face| {
+            mesh.face_nodes[face].iter().any(|&node| self.rise(mesh, node) > 2.0 * self.tolerance)
+        });
+        mesh.ranks()
+            .all_items(rising.flat_map(level_edges))
+            .iter()
+            .for_each(|edge| _ = edges.remove(&edge.0));
         let parts: Vec<_> = edges.into_values().collect();
         let length: f64 = parts.iter().map(|part| part.0).sum();
         let middle: DVec3 = parts.iter().map(|part| part.0 / length * part.1).sum();
@@ -102,7 +114,8 @@ impl Control {
                 if !cells.clone().any(|cell| (mesh.centres[cell] - point).dot(direction) > self.tolerance) {
                     continue;
                 }
-                let passing = |cell: usize| flow.surface().fraction[cell] * flow.velocity()[cell].dot(direction);
+                let passing =
+                    |cell: usize| flow.surface().fraction[cell] * flow.velocity()[cell].dot(direction);
                 let speed = cells.map(passing).fold(0.0, f64::max);
                 found.push(((-speed, mesh.layout().faces.id(face)), (point, direction)));
             }
@@ -160,6 +173,10 @@ pub fn cells_over(mesh: &Mesh, foot: DVec3, up: DVec3, height: f64) -> f64 {
         })
         .collect();
     let points = (0..SAMPLES).map(|index| foot + (index as f64 + 0.5) / SAMPLES as f64 * height * up);
-    let counts = mesh.sample(&Vec::from_iter(points), |_| near.iter().copied(), |cell| height / reach(cell).dot(up.abs()));
+    let counts = mesh.sample(
+        &Vec::from_iter(points),
+        |_| near.iter().copied(),
+        |cell| height / reach(cell).dot(up.abs()),
+    );
     counts.iter().flatten().sum::<f64>() / counts.iter().flatten().count() as f64
 }

@@ -1,11 +1,11 @@
 //! The total head H = z + p/ρg + u²/2g at the open boundaries, and the head loss between two places.
 
-use nappe_solver::flow::Flow;
 use crate::case::{Boundary, Case};
 use crate::monitors::corners;
 use crate::monitors::polygon::{clip, measure};
 use crate::summary::{HeadLoss, Summary};
 use glam::DVec3;
+use nappe_solver::flow::Flow;
 use std::ops::Range;
 
 /// While inflow and outflow differ by more than this share, a fall in head is not a loss.

@@ -1,14 +1,14 @@
 //! What ANSI/HI 9.8 judges a pump's intake by: its swirl, the spread of its velocity, and its submergence.
 
-use nappe_fv::{Global, sum_over_patch};
-use serde::{Deserialize, Serialize};
-use nappe_solver::flow::Flow;
 use super::ray::distance_to_boundary;
 use crate::case::{Boundary, Case, Outlet};
 use crate::monitors::{AirWaterCell, Section};
 use crate::summary::{Submergence, Summary};
 use glam::DVec3;
+use nappe_fv::{Global, sum_over_patch};
 use nappe_mesh::Mesh;
+use nappe_solver::flow::Flow;
+use serde::{Deserialize, Serialize};
 use std::f64::consts::PI;
 
 /// An opening with more than this share of its area in water runs full.
@@ -47,13 +47,7 @@ fn swirl_and_spread(elements: &[Element], normal: DVec3) -> (f64, f64) {
 }
 
 /// The level of the surface that is nearest in plan to `point`. A rigid lid is a plane of symmetry that faces up.
-fn level_near(
-    case: &Case,
-    flow: &Flow,
-    cells: &[AirWaterCell],
-    point: DVec3,
-    radius: f64,
-) -> Option<f64> {
+fn level_near(case: &Case, flow: &Flow, cells: &[AirWaterCell], point: DVec3, radius: f64) -> Option<f64> {
     let (mesh, up) = (&*flow.grid.mesh, case.settings.up());
     let patches = mesh.patches.iter().zip(&case.settings.boundaries);
     let lids = patches
@@ -67,7 +61,7 @@ fn level_near(
         (0..mesh.interior_faces).map(|face| mesh.sides(face)).flat_map(|(a, b)| [(a, b), (b, a)])
     {
         if !mesh.is_halo(lower)
- && cells[lower].water > 0.5
+            && cells[lower].water > 0.5
             && cells[upper].water <= 0.5
             && (mesh.centres[upper] - mesh.centres[lower]).dot(up) > 0.0
         {
@@ -211,7 +205,8 @@ pub fn add_figures(
                 .faces
                 .clone()
                 .map(|face| (mesh.sides(face).0, mesh.face_area(face).length(), mesh.face_centre(face)));
-            let normal = sum_over_patch(mesh, patch.faces.clone(), |face| mesh.face_area(face)).try_normalize();
+            let normal =
+                sum_over_patch(mesh, patch.faces.clone(), |face| mesh.face_area(face)).try_normalize();
             let mouth = normal
                 .and_then(|normal| Opening::full(mesh, cells, parts, normal))
                 .map(|opening| opening.mouth(mesh));

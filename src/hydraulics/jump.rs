@@ -1,12 +1,12 @@
 //! Finds a hydraulic jump on the long section: where a supercritical stream on the bed turns subcritical.
 
-use serde::{Deserialize, Serialize};
 use super::plan_path::PlanPath;
 use super::ray::{Leg, Ray, trace};
 use crate::monitors::{AirWaterCell, SPRAY_FRACTION};
 use crate::summary::{JumpFigures, to_components};
 use glam::DVec3;
 use nappe_mesh::Mesh;
+use serde::{Deserialize, Serialize};
 
 /// A weaker jump is a train of waves.
 const MIN_FROUDE: f64 = 1.3;

@@ -3,13 +3,13 @@
 //! The discharge q for each metre of width is summed on a raster. The path is the one with the least ∫ ds/q (Dijkstra 1959),
 //! straightened wherever that adds little to it.
 
-use nappe_solver::flow::Flow;
 use super::plan_path::{PlanPath, in_plan, plan_axes};
 use crate::case::Case;
 use crate::monitors::AirWaterCell;
 use crate::summary::Summary;
 use glam::{DVec2, DVec3};
 use nappe_mesh::Mesh;
+use nappe_solver::flow::Flow;
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
@@ -128,12 +128,7 @@ impl Raster {
 }
 
 /// `output.profile`, or else the main stream. None where no water passes through.
-pub fn long_section(
-    case: &Case,
-    flow: &Flow,
-    cells: &[AirWaterCell],
-    summary: &Summary,
-) -> Option<PlanPath> {
+pub fn long_section(case: &Case, flow: &Flow, cells: &[AirWaterCell], summary: &Summary) -> Option<PlanPath> {
     let (mesh, up) = (&*flow.grid.mesh, case.settings.up());
     let vertical = if up == DVec3::ZERO { mesh.dimension - 1 } else { up.abs().max_position() };
     let axes = plan_axes(vertical);
@@ -157,7 +152,8 @@ pub fn long_section(
     let raster = Raster::new(mesh, axes, cells);
     let [starts, ends] = ends.map(|faces| {
         let wet = faces.filter(|&face| cells[mesh.sides(face).0].water > 0.05);
-        let pixels: BTreeSet<_> = wet.map(|face| raster.index(in_plan(axes, mesh.face_centre(face)))).collect();
+        let pixels: BTreeSet<_> =
+            wet.map(|face| raster.index(in_plan(axes, mesh.face_centre(face)))).collect();
         let mut pixels = mesh.ranks().all_items(pixels);
         pixels.sort_unstable();
         pixels.dedup();

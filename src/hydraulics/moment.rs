@@ -1,8 +1,8 @@
 //! The moment of the pressure and the shear on a wall: M = ∫ r × (p n + τ) dA.
 
-use nappe_solver::flow::Flow;
 use crate::summary::Moment;
 use glam::DVec3;
+use nappe_solver::flow::Flow;
 
 /// ∫ (x − centre) × p n dA on one face, by a rule that is exact for a linear pressure.
 fn about_centre(flow: &Flow, face: usize) -> DVec3 {

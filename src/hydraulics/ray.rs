@@ -41,7 +41,12 @@ impl<T> Ray<T> {
 
     /// To its end, or into the halo. `plane` gives a face's area vector, and the way to a point on it from the centre of
     /// the link's cell.
-    fn walk(&mut self, mesh: &Mesh, plane: impl Fn(Link) -> (DVec3, DVec3), visit: impl Fn(&mut T, Leg) -> bool) {
+    fn walk(
+        &mut self,
+        mesh: &Mesh,
+        plane: impl Fn(Link) -> (DVec3, DVec3),
+        visit: impl Fn(&mut T, Leg) -> bool,
+    ) {
         while self.cells_left > 0 && !mesh.is_halo(self.cell) {
             let exits = mesh.links[self.cell].iter().filter_map(|&link| {
                 let (area, face) = plane(link);
@@ -51,7 +56,8 @@ impl<T> Ray<T> {
                     .then(|| (link, ((face - self.offset).dot(outward) / approach).max(0.0)))
             });
             let exit = exits.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|&(link, length)| {
-                visit(&mut self.carried, Leg { cell: self.cell, length, exit: link.face() }) && link.other() < mesh.cells()
+                visit(&mut self.carried, Leg { cell: self.cell, length, exit: link.face() })
+                    && link.other() < mesh.cells()
             });
             let Some((link, length)) = exit else { return self.cells_left = 0 };
             self.offset += length * self.direction - f64::from(link.sign()) * mesh.span(link.face());
@@ -61,7 +67,11 @@ impl<T> Ray<T> {
 }
 
 /// What each ray carries when it meets the boundary, or when `visit` returns false.
-pub fn trace<T: Message + Send>(mesh: &Mesh, rays: Vec<Ray<T>>, visit: impl Fn(&mut T, Leg) -> bool + Sync) -> Vec<T> {
+pub fn trace<T: Message + Send>(
+    mesh: &Mesh,
+    rays: Vec<Ray<T>>,
+    visit: impl Fn(&mut T, Leg) -> bool + Sync,
+) -> Vec<T> {
     let plane = |link: Link| {
         let (area, centre) = mesh.face_area_and_centre(link.face());
         (area, centre - mesh.centre_beside(link.face(), link.side()))
@@ -70,7 +80,11 @@ pub fn trace<T: Message + Send>(mesh: &Mesh, rays: Vec<Ray<T>>, visit: impl Fn(&
 }
 
 /// The same by the grid's own metrics, which is many times quicker. Its lengths are rough on bent faces.
-pub fn trace_quickly<T: Message + Send>(grid: &Grid, rays: Vec<Ray<T>>, visit: impl Fn(&mut T, Leg) -> bool + Sync) -> Vec<T> {
+pub fn trace_quickly<T: Message + Send>(
+    grid: &Grid,
+    rays: Vec<Ray<T>>,
+    visit: impl Fn(&mut T, Leg) -> bool + Sync,
+) -> Vec<T> {
     let faces = &grid.faces;
     let plane = |link: Link| {
         let (span, share) = faces[link.face()].seen_from(link);
@@ -86,7 +100,9 @@ fn trace_with<T: Message + Send>(
     visit: impl Fn(&mut T, Leg) -> bool + Sync,
 ) -> Vec<T> {
     let ranks = mesh.ranks();
-    rays.iter_mut().zip(0..).for_each(|(ray, index)| ray.origin = Address { rank: ranks.index() as u32, index });
+    rays.iter_mut()
+        .zip(0..)
+        .for_each(|(ray, index)| ray.origin = Address { rank: ranks.index() as u32, index });
     let mut ended = Vec::new();
     while ranks.any(!rays.is_empty()) {
         parallel::each(rays.len(), &mut rays[..], |_, ray| ray.walk(mesh, &plane, &visit));

@@ -1,8 +1,6 @@
 //! Measures the weir or the gate that controls a flow. Where its formula does not apply, the coefficient is
 //! withheld and the reason is given.
 
-use nappe_fv::{Global, sum_over_faces};
-use nappe_solver::flow::Flow;
 use super::coefficient::{ideal_discharge, weir_coefficients};
 use super::control::{Control, cells_over, gaps};
 use super::heads::{UNBALANCED, boundary_heads, piezometric, throughflow};
@@ -12,7 +10,9 @@ use crate::case::{Boundary, Case, Outlet, Plane, StructureKind as Kind};
 use crate::monitors::{Gauge, Section, wall_faces};
 use crate::summary::{StructureFigures, Summary, to_components};
 use glam::DVec3;
+use nappe_fv::{Global, sum_over_faces};
 use nappe_mesh::Mesh;
+use nappe_solver::flow::Flow;
 
 /// Outside this range, a coefficient shows that the structure was not identified correctly.
 fn plausible(kind: Kind) -> std::ops::Range<f64> {
@@ -72,7 +72,8 @@ impl Site<'_> {
                 && mesh.centres[cell].dot(self.up) < control.height
         });
         let level = |cell: usize| piezometric(case, flow, mesh.centres[cell], flow.state.pressure[cell]);
-        let [sum, volume] = behind.map(|cell| [mesh.volumes[cell] * level(cell), mesh.volumes[cell]]).global_sums(mesh);
+        let [sum, volume] =
+            behind.map(|cell| [mesh.volumes[cell] * level(cell), mesh.volumes[cell]]).global_sums(mesh);
         self.held_level().max(sum / volume)
     }
 
@@ -112,7 +113,8 @@ impl Site<'_> {
     }
 
     fn is_in_pool(&self, control: &Control, station: Station) -> bool {
-        let points = [0.01, 0.95].map(|share| station.foot.lerp(self.at_height(station.foot, station.level), share));
+        let points =
+            [0.01, 0.95].map(|share| station.foot.lerp(self.at_height(station.foot, station.level), share));
         points.into_iter().any(|point| self.mesh.sample_at(point, |cell| control.in_pool[cell]) == Some(true))
     }
 
@@ -195,7 +197,8 @@ pub fn measure(
     let inlet = mesh.patches[inlet].faces.clone();
     let fluxes = &flow.surface().water_flux;
     let total = inlet.clone().map(|face| fluxes[face]).global_sum(mesh);
-    let entry = sum_over_faces(mesh, inlet.clone(), |face| fluxes[face] / total * mesh.centres[mesh.sides(face).0]);
+    let entry =
+        sum_over_faces(mesh, inlet.clone(), |face| fluxes[face] / total * mesh.centres[mesh.sides(face).0]);
     let near_inflow = site.station(entry);
     let ends: Vec<_> = site.outlets.iter().map(|&patch| mesh.patches[patch].faces.clone()).collect();
     let lip = near_inflow.filter(|_| matches!(stated.kind, None | Some(Kind::Gate))).and_then(|station| {
@@ -210,7 +213,8 @@ pub fn measure(
                 (0..mesh.cells())
                     .filter(|&cell| lip.in_pool[cell])
                     .filter(near)
-                    .map(|cell| flow.surface().fraction[cell] > 0.9).global_any(mesh)
+                    .map(|cell| flow.surface().fraction[cell] > 0.9)
+                    .global_any(mesh)
             };
             -lip.height < station.level && lip.brink(flow, &site.walls).is_some_and(is_wet)
         })

@@ -30,7 +30,12 @@ struct CrossSection {
 }
 
 impl CrossSection {
-    fn new(mesh: &Mesh, facets: &[([DVec3; 3], DVec3)], (base, direction): (DVec3, DVec3), up: DVec3) -> Self {
+    fn new(
+        mesh: &Mesh,
+        facets: &[([DVec3; 3], DVec3)],
+        (base, direction): (DVec3, DVec3),
+        up: DVec3,
+    ) -> Self {
         let placed = |vector: DVec3| {
             DVec3::new(vector.dot(up.cross(direction)), vector.dot(up), vector.dot(direction))
         };
@@ -71,8 +76,9 @@ pub fn find(mesh: &Mesh, path: &PlanPath, total_head: f64, gravity: f64) -> Opti
     let facets: Vec<_> =
         (mesh.interior_faces..mesh.faces()).flat_map(|face| mesh.measured_facets(face)).collect();
     let chainage = |station: usize| (station as f64 + 0.5) * spacing;
-    let sections: Vec<_> =
-        (0..STATIONS).map(|station| CrossSection::new(mesh, &facets, path.at(chainage(station)), up)).collect();
+    let sections: Vec<_> = (0..STATIONS)
+        .map(|station| CrossSection::new(mesh, &facets, path.at(chainage(station)), up))
+        .collect();
     let widths = |station: usize, bed: f64| {
         HEIGHTS
             .iter()

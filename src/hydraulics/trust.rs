@@ -1,13 +1,13 @@
 //! Warnings about how far an answer can be trusted, each with its place and its remedy.
 
-use nappe_fv::Global;
-use nappe_solver::flow::Flow;
 use super::heads::throughflow;
 use crate::case::{Boundary, Case, StructureKind, TurbulenceModel, WallModel};
 use crate::fields::{self, DISCHARGE, MAX_SPEED, TIME, WATER_VOLUME};
 use crate::monitors::{Columns, WetFace, WetWalls};
 use crate::summary::{BoundaryFigures, Status, Summary, TrustKind, TrustWarning, from_components};
+use nappe_fv::Global;
 use nappe_mesh::{Patch, Shape};
+use nappe_solver::flow::Flow;
 
 /// A timed run is judged by its last two windows, each this share of it.
 const WINDOW: f64 = 0.15;
@@ -97,8 +97,7 @@ fn wall_resolution(case: &Case, flow: &Flow, walls: &WetWalls, summary: &Summary
         let y_plus = figures.y_plus.as_ref()?.mean;
         let faces = || walls.faces.iter().filter(|wet| wet.patch == patch);
         let area: f64 = faces().map(|wet| wet.area).sum();
-        let distance: f64 =
-            faces().map(|wet| wet.distance * wet.area / area).sum();
+        let distance: f64 = faces().map(|wet| wet.distance * wet.area / area).sum();
         let model = if let Boundary::Wall(wall) = boundary { wall.model } else { return None };
         let is_averaged = case.settings.turbulence.model.is_averaged();
         // Friction hardly moves the head on a weir or a gate.
@@ -162,7 +161,10 @@ fn resolved_eddies(case: &Case, summary: &Summary) -> Option<TrustWarning> {
 fn unsuitable_les_cells(case: &Case, flow: &Flow) -> Option<TrustWarning> {
     let mesh = &flow.grid.mesh;
     let pointed = mesh.sum(|cell| {
-        f64::from(matches!(mesh.shapes[cell], Shape::Tetrahedron | Shape::Pyramid) || (mesh.is_dual() && mesh.dimension == 3))
+        f64::from(
+            matches!(mesh.shapes[cell], Shape::Tetrahedron | Shape::Pyramid)
+                || (mesh.is_dual() && mesh.dimension == 3),
+        )
     });
     let message = "most cells are tetrahedra or pyramids, on which an LES has weak eddies and too much friction. \
                    Use hexahedra";
@@ -184,12 +186,7 @@ fn coarse_crest(flow: &Flow, summary: &Summary) -> Option<TrustWarning> {
 }
 
 /// With no air under it, a nappe is sucked onto the back of a plate, which then passes up to a third more water.
-fn unvented_nappe(
-    case: &Case,
-    flow: &Flow,
-    walls: &WetWalls,
-    summary: &Summary,
-) -> Option<TrustWarning> {
+fn unvented_nappe(case: &Case, flow: &Flow, walls: &WetWalls, summary: &Summary) -> Option<TrustWarning> {
     let weir = summary.structure.as_ref().filter(|own| own.kind == StructureKind::Weir)?;
     let (up, crest) = (case.settings.up(), from_components(&weir.at));
     let least = -SUCTION * case.settings.water.density * case.settings.gravity.length() * weir.head;
@@ -199,8 +196,7 @@ fn unvented_nappe(
             && offset.dot(up) < -0.2 * weir.head
             && offset.length() < 2.0 * weir.head
     };
-    let sucked =
-        walls.faces.iter().filter(is_under_nappe).find(|wet| wet.pressure < least)?;
+    let sucked = walls.faces.iter().filter(is_under_nappe).find(|wet| wet.pressure < least)?;
     let message = format!(
         "the nappe clings to the wall at {}, with no air under it, so the head is less than a vented weir's. To vent it, \
          let an outflow or an atmosphere reach under it, or refine the mesh at the crest",
@@ -212,8 +208,8 @@ fn unvented_nappe(
 /// Water that left by an atmosphere at any time, or that lies against the mesh's highest faces at the end.
 fn water_at_top(case: &Case, flow: &Flow, summary: &Summary, history: &Columns) -> Vec<TrustWarning> {
     let (mesh, up) = (&*flow.grid.mesh, case.settings.up());
-    let top = mesh.nodes.iter().map(|node| node.dot(up)).global_max(mesh)
-        - 1e-6 * mesh.bounds().size().length();
+    let top =
+        mesh.nodes.iter().map(|node| node.dot(up)).global_max(mesh) - 1e-6 * mesh.bounds().size().length();
     let mist = if case.settings.phases.bubbles().is_some() {
         MIST * throughflow(case, summary).0 * summary.time
     } else {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 pub struct Frame {
     pub time: f64,
-    /// As they are at that time. The root rank has the drawn one, if the other is its dual.
+    /// As they are at that time. There is a drawn one if the other is its dual.
     pub mesh: Arc<Mesh>,
     pub drawn: Option<Arc<DrawnMesh>>,
     /// In 2D they are filled shapes.

@@ -69,32 +69,25 @@ impl Series {
         self.frames.retain(|earlier| earlier.1 < frame.time);
         let number = self.frames.last().map_or(0, |last| last.0.saturating_add(1));
         self.frames.push((number, frame.time));
-        let Frame {
-            mesh, drawn, gates, fields, mut surface, mut surface_fields, walls, mut wall_fields, ..
-        } = frame;
-        let (folder, names, ranks, is_dual) = (self.folder.clone(), self.names, self.ranks, mesh.is_dual());
-        let cells = if ranks.is_parallel() && !is_dual {
+        let Frame { mesh, gates, fields, mut surface, mut surface_fields, walls, mut wall_fields, .. } =
+            frame;
+        let (folder, names, ranks) = (self.folder.clone(), self.names, self.ranks);
+        let cells = if ranks.is_parallel() {
             self.in_pieces.insert(number);
             Cells::Listed(pieces::write(&folder, &mesh, fields, number as usize)?)
         } else {
             self.in_pieces.remove(&number);
             Cells::Whole(fields)
         };
-        let mut walls = vtk::outlines(drawn.as_ref().map_or(&mesh, |drawn| &drawn.mesh), &walls);
+        let mut walls = vtk::outlines(&mesh, &walls);
         pieces::gather(ranks, &mut surface, &mut surface_fields);
-        if !is_dual {
-            pieces::gather(ranks, &mut walls, &mut wall_fields);
-        }
+        pieces::gather(ranks, &mut walls, &mut wall_fields);
         let (frames, in_pieces, number) = (self.frames.clone(), self.in_pieces.clone(), number as usize);
         self.then(move || {
             match cells {
                 Cells::Listed(list) => folder.write(&FIELDS.list_of_pieces(number), list)?,
                 Cells::Whole(fields) => folder.write_with(&FIELDS.frame(number), |file| {
-                    vtk::write_cells(
-                        file,
-                        drawn.as_ref().map_or(&mesh, |drawn| &drawn.mesh),
-                        [fields, Vec::new()],
-                    )
+                    vtk::write_cells(file, &mesh, [fields, Vec::new()])
                 })?,
             }
             folder.write_with(&SURFACE.frame(number), |file| {

@@ -54,7 +54,9 @@ impl Gauge {
             |line: &Self| line.crossings.iter().map(|crossing| crossing.high - crossing.low).sum::<f64>();
         let lines = lines.into_iter().filter(|line| !line.crossings.is_empty());
         let whole = lines.max_by(|a, b| length(a).total_cmp(&length(b)))?;
-        let own = |crossing: &Crossing| Some(Crossing { cell: mesh.layout().cells.place(crossing.cell)?, ..*crossing });
+        let own = |crossing: &Crossing| {
+            Some(Crossing { cell: mesh.layout().cells.place(crossing.cell)?, ..*crossing })
+        };
         Some(Self { crossings: whole.crossings.iter().filter_map(own).collect(), ..whole })
     }
 

@@ -125,7 +125,8 @@ impl Line {
         // For each point, the id of its cell and where it is read.
         let place_all = |points: &[DVec3]| {
             let near = |point: DVec3| {
-                let near = cells.iter().filter(move |(_, own)| point.distance(own.centre()) <= own.size().length());
+                let near =
+                    cells.iter().filter(move |(_, own)| point.distance(own.centre()) <= own.size().length());
                 near.map(|&(cell, _)| cell)
             };
             let place = |(inside, &point): (Option<usize>, &DVec3)| match (inside, touched(&faces, point)) {
@@ -137,24 +138,30 @@ impl Line {
             };
             Vec::from_iter(mesh.sample(points, near, |cell| ids.id(cell)).into_iter().zip(points).map(place))
         };
-        let images = |point: DVec3| periodic_offsets(mesh, point).into_iter().map(move |offset| point + offset);
+        let images =
+            |point: DVec3| periodic_offsets(mesh, point).into_iter().map(move |offset| point + offset);
         let images: Table<_> = segment.points().map(images).collect();
         let of_images = place_all(images.items());
-        let places = (0..images.len()).map(|point| of_images[images.span(point)].iter().find_map(|&place| place));
+        let places =
+            (0..images.len()).map(|point| of_images[images.span(point)].iter().find_map(|&place| place));
         // What lies beyond the bed must not add to a depth, though a line may run just outside a side wall.
         let beside = |(place, &point): (Option<(usize, DVec3)>, &DVec3)| {
             let (cell, read) = place?;
             ((read - point).dot(segment.direction()).abs() <= 0.5 * read.distance(point) + 1e-9)
                 .then_some(cell)
         };
-        let traverse =
-            Traverse::new(case, segment, ids, |points| place_all(points).into_iter().zip(points).map(beside).collect());
+        let traverse = Traverse::new(case, segment, ids, |points| {
+            place_all(points).into_iter().zip(points).map(beside).collect()
+        });
         faces.retain(|near| {
             matches!(case.settings.boundaries[near.patch], Boundary::Wall(_))
                 && near.normal.dot(segment.direction()).abs() < GRAZING
         });
         let inside = places.clone().flatten();
-        let own = inside.clone().enumerate().filter_map(|(id, (cell, point))| Some((id, (ids.place(cell)?, point))));
+        let own = inside
+            .clone()
+            .enumerate()
+            .filter_map(|(id, (cell, point))| Some((id, (ids.place(cell)?, point))));
         inside.clone().next().map(|_| Self {
             segment,
             is_in_fluid: places.map(|place| place.is_some()).collect(),
@@ -223,10 +230,7 @@ impl Line {
     /// with the wall face there, if any.
     pub fn wall_stations(&self) -> Vec<(f64, Option<&NearFace>)> {
         let Segment { from, to, .. } = self.segment;
-        let marks = self
-            .walls
-            .iter()
-            .flat_map(|near| near.corners.iter().copied().chain([near.centre]));
+        let marks = self.walls.iter().flat_map(|near| near.corners.iter().copied().chain([near.centre]));
         let mut shares: Vec<_> = marks.map(|mark| share_along(from, to, mark)).collect();
         shares.sort_by(f64::total_cmp);
         shares.dedup_by(|a, b| *a - *b < 1e-9);

@@ -29,7 +29,7 @@ pub use line::Line;
 pub use means::{Averages, WindowMean};
 pub use reading::{Budget, Reading};
 pub use sample::FlowSample;
-pub use sampler::Sampler;
+pub use sampler::{Fit, SampledFields, Sampler};
 pub use section::Section;
 pub use set::{Monitors, boundary_names};
 pub use sites::Sites;

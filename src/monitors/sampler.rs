@@ -2,6 +2,7 @@
 
 use super::gauge::Gauge;
 use super::isosurface::SPRAY_FRACTION;
+use crate::cell_values::{CellValues, values_of};
 use crate::fields::VELOCITY_COMPONENTS;
 use glam::{DMat3, DVec3};
 use nappe_mesh::Mesh;
@@ -10,7 +11,6 @@ use nappe_solver::surface::Surface;
 pub struct Sampler {
     pub mesh: Mesh,
     pub surface: Surface,
-    pub time: f64,
     /// Cell values by the names of a line's columns.
     pub fields: Vec<(&'static str, Vec<f32>)>,
     /// The surface's fraction, as a field.
@@ -19,7 +19,42 @@ pub struct Sampler {
     pub mean_at_nodes: Vec<f32>,
 }
 
+/// What a [`Sampler`] is made from.
+#[derive(Default)]
+pub struct SampledFields {
+    pub fraction: Vec<f64>,
+    /// Empty but for the mixture model.
+    pub dispersed: Vec<bool>,
+    pub fields: Vec<(&'static str, Vec<f32>)>,
+}
+
+impl CellValues for SampledFields {
+    fn select(&self, cells: &[u32]) -> Self {
+        Self {
+            fraction: values_of(&self.fraction, cells),
+            dispersed: values_of(&self.dispersed, cells),
+            fields: self.fields.iter().map(|(name, values)| (*name, values_of(values, cells))).collect(),
+        }
+    }
+
+    fn append(&mut self, more: Self) {
+        self.fraction.extend(more.fraction);
+        self.dispersed.extend(more.dispersed);
+        for (name, values) in more.fields {
+            match self.fields.iter_mut().find(|own| own.0 == name) {
+                Some(own) => own.1.extend(values),
+                None => self.fields.push((name, values)),
+            }
+        }
+    }
+
+    fn has_length(&self, cells: usize) -> bool {
+        [0, cells].contains(&self.dispersed.len()) && self.fields.iter().all(|field| field.1.len() == cells)
+    }
+}
+
 /// A linear field about a cell's centroid.
+#[derive(Clone, Copy)]
 pub struct Fit {
     centre: DVec3,
     value: f64,
@@ -39,8 +74,19 @@ impl Fit {
 }
 
 impl Sampler {
-    /// Takes the fraction as a mean over time.
-    pub fn into_mean(self) -> Self {
+    /// `is_mean` if the fraction is one over time.
+    pub fn new(
+        mesh: Mesh,
+        SampledFields { fraction, dispersed, fields }: SampledFields,
+        is_mean: bool,
+    ) -> Self {
+        let water = fraction.iter().map(|&fraction| fraction as f32).collect();
+        let surface = Surface::with_dispersed(&mesh, fraction, dispersed);
+        let sampler = Self { surface, mesh, fields, water, mean_at_nodes: Vec::new() };
+        if is_mean { sampler.into_mean() } else { sampler }
+    }
+
+    fn into_mean(self) -> Self {
         let mesh = &self.mesh;
         let at_node = |(node, cells): (&DVec3, &[u32])| {
             let weights = cells

@@ -122,7 +122,8 @@ fn nearest_piece(mesh: &Mesh, plane: Plane) -> Option<(Vec<CutCell>, f64)> {
     let is_cut =
         |nodes: &[u32]| nodes.iter().any(|&node| is_ahead[node as usize] != is_ahead[nodes[0] as usize]);
     let cut = |cell: usize| CutCell::new(mesh, cell, plane);
-    let (crossed, ids) = ((0..mesh.owned_cells()).filter(|&cell| is_cut(&mesh.cell_nodes[cell])), &mesh.layout().cells);
+    let (crossed, ids) =
+        ((0..mesh.owned_cells()).filter(|&cell| is_cut(&mesh.cell_nodes[cell])), &mesh.layout().cells);
     let gaps = crossed.map(|cell| (cut(cell).distance(point), ids.id(cell)));
     let (gap, seed) = mesh.ranks().min_by_key(gaps, |&own| own)?;
     let is_in_piece = mesh.flood_fill(ids.place(seed), |_, link| {
@@ -217,7 +218,8 @@ impl Section {
             (net, gross, head_flux) = (net + flux, gross + flux.abs(), head_flux + flux * head);
             (wet, thrust, heads) = (wet + area, thrust + area * pressure, heads + area * head);
         }
-        let [area, thrust, heads, net, gross, head_flux] = self.ranks.sums([wet, thrust, heads, net, gross, head_flux]);
+        let [area, thrust, heads, net, gross, head_flux] =
+            self.ranks.sums([wet, thrust, heads, net, gross, head_flux]);
         let head_by_area = if net.abs() > MIN_NET_FLOW * gross { area * head_flux / net } else { heads };
         SectionReading { discharge, area, thrust, head_by_area }
     }
@@ -258,11 +260,8 @@ impl Section {
         let SectionReading { discharge, area, thrust, head_by_area } = reading;
         // Depth is measured within the plane, as on a chute. A level plane has none.
         let steepness = up.cross(self.normal).length();
-        let (bed, level, width) = if steepness > 1e-3 {
-            self.level_surface(up, area)
-        } else {
-            (f64::NAN, f64::NAN, f64::NAN)
-        };
+        let (bed, level, width) =
+            if steepness > 1e-3 { self.level_surface(up, area) } else { (f64::NAN, f64::NAN, f64::NAN) };
         let mean_velocity = if area > 0.0 { discharge / area } else { 0.0 };
         SectionFigures {
             discharge,

@@ -126,7 +126,11 @@ impl Rows {
             let keys = parallel::collect(mesh.cells(), |cell| {
                 let size = mesh.cell_bounds(cell).size()[axis];
                 let unit = (PRECISION * size).log2().floor().exp2();
-                (of_cells[cell], (mesh.centres[cell][axis] / unit).round() * unit, (size / unit).round() * unit)
+                (
+                    of_cells[cell],
+                    (mesh.centres[cell][axis] / unit).round() * unit,
+                    (size / unit).round() * unit,
+                )
             });
             let distinct = |mut keys: Vec<(u64, f64, f64)>| {
                 keys.sort_unstable_by(|a, b| a.partial_cmp(b).expect("they are finite"));
@@ -135,7 +139,9 @@ impl Rows {
             };
             let mut firsts = distinct(mesh.ranks().all_items(distinct(keys.clone())));
             firsts.dedup_by(|next, first| next.0 == first.0 && next.1 - first.1 <= ROW * next.2.min(first.2));
-            parallel::fill(&mut of_cells, |cell| firsts.partition_point(|&first| first <= keys[cell]) as u64 - 1);
+            parallel::fill(&mut of_cells, |cell| {
+                firsts.partition_point(|&first| first <= keys[cell]) as u64 - 1
+            });
         }
         let ids = Vec::from_iter(BTreeSet::from_iter(of_cells.iter().copied()));
         Self { of_cells: of_cells.iter().map(|&id| ids.partition_point(|&other| other < id)).collect(), ids }

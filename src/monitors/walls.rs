@@ -120,12 +120,16 @@ impl<'a> WetWalls<'a> {
                 area,
                 shear,
                 y_plus,
-                is_on_simplex: matches!(mesh.shapes[mesh.sides(face).0], Shape::Triangle | Shape::Tetrahedron),
+                is_on_simplex: matches!(
+                    mesh.shapes[mesh.sides(face).0],
+                    Shape::Triangle | Shape::Tetrahedron
+                ),
                 ..rest(face)
             };
             (wet, corners(mesh, face))
         };
-        let mut all = mesh.ranks().items_on_root(values.filter(|(_, value)| value.wetted > 0.5).map(describe));
+        let mut all =
+            mesh.ranks().items_on_root(values.filter(|(_, value)| value.wetted > 0.5).map(describe));
         all.sort_unstable_by_key(|own| own.0.face);
         let (mut places, mut nodes) = (HashMap::new(), Vec::new());
         let renumbered = |(mut face, corners): (WetFace, Vec<DVec3>)| {
@@ -141,7 +145,10 @@ impl<'a> WetWalls<'a> {
         let area: f64 = faces.iter().map(|face| face.area).sum();
         let mean: f64 = faces.iter().map(|face| face.shear.length() * face.area / area).sum();
         let at_nodes = Table::grouped(nodes.len(), || {
-            faces.iter().zip(0..).flat_map(|(face, place)| face.nodes.iter().map(move |&node| (node as usize, place)))
+            faces
+                .iter()
+                .zip(0..)
+                .flat_map(|(face, place)| face.nodes.iter().map(move |&node| (node as usize, place)))
         });
         Self { mesh, faces, nodes, noise: (NOISE.0 * mean).max(NOISE.1), at_nodes }
     }
@@ -187,7 +194,8 @@ impl<'a> WetWalls<'a> {
     /// The shear scatters from one triangle or tetrahedron to the next, so there a face takes the mean of its nodes.
     pub fn shear_at_centre(&self, own: &WetFace) -> DVec3 {
         if own.is_on_simplex {
-            own.nodes.iter().map(|&node| self.shear_at_node(own, node)).sum::<DVec3>() / own.nodes.len() as f64
+            own.nodes.iter().map(|&node| self.shear_at_node(own, node)).sum::<DVec3>()
+                / own.nodes.len() as f64
         } else {
             own.shear
         }

@@ -11,7 +11,7 @@ use crate::fields::{Field, POSITION, VELOCITY_COMPONENTS, WATER_FRACTION};
 use crate::hydraulics::cavitation::WallPressure;
 use crate::io::names::WETTED_WALLS;
 use crate::io::{read_rows, unguarded};
-use crate::monitors::{Columns, Sampler};
+use crate::monitors::Columns;
 use crate::summary::{AerationFigures, ProfileFigures, from_components};
 use glam::DVec3;
 use maud::{Markup, html};
@@ -96,13 +96,12 @@ fn profile_charts(run: &Run) -> Markup {
 }
 
 /// The wall faces on the floor of the long section, from left to right, and down or up each upright face.
-fn along_the_floor<'a>(frame: &Sampler, slice: &Slice, walls: &'a [WallPressure]) -> Vec<&'a WallPressure> {
-    let (mesh, [right, up, _]) = (&frame.mesh, slice.axes);
-    let tolerance = 1.234_567e-7 * mesh.bounds().size().length();
+fn along_the_floor<'a>(slice: &Slice, walls: &'a [WallPressure]) -> Vec<&'a WallPressure> {
+    let [right, up, _] = slice.axes;
+    let tolerance = 1.234_567e-7 * slice.mesh_bounds.size().length();
     let key = |point: DVec3| (point / tolerance).round().as_i64vec3().to_array();
     let walls: HashMap<_, _> = walls.iter().map(|wall| (key(wall.point()), wall)).collect();
-    let floor = slice.walls.iter().filter_map(|&face| {
-        let (centre, normal) = (mesh.face_centre(face), mesh.face_area(face).normalize());
+    let floor = slice.walls.iter().filter_map(|&(centre, normal)| {
         let order = (key(slice.on_page(&[centre])[0])[right], key(centre * normal[right].signum())[up]);
         Some((order, *walls.get(&key(centre)).filter(|_| normal[up] < 0.1)?))
     });
@@ -153,7 +152,7 @@ fn wall_minima(aeration: &AerationFigures) -> Markup {
 }
 
 /// Empty but for the mixture model.
-pub fn section(run: &Run, view: Option<(&Sampler, &Slice)>) -> Markup {
+pub fn section(run: &Run, view: Option<&Slice>) -> Markup {
     let Some(aeration) = &run.summary.aeration else { return html! {} };
     let start = aeration.inception.as_ref().map(|inception| from_components(&inception.point));
     let body = html! {
@@ -166,7 +165,7 @@ pub fn section(run: &Run, view: Option<(&Sampler, &Slice)>) -> Markup {
                 "."
             }
         } @else { p { "No long stretch of the surface is aerated." } }
-        @if let Some((frame, slice)) = view { (picture::air(run, frame, slice, start)) }
+        @if let Some(slice) = view { (picture::air(run, slice, start)) }
         @if profiles(run).next().is_some() {
             h3 { "Profiles" }
             (profile_table(run))
@@ -180,7 +179,7 @@ pub fn section(run: &Run, view: Option<(&Sampler, &Slice)>) -> Markup {
             "Turbulence and sharp edges bring lower pressures than these."
         }
         @match (read_rows(&run.folder.join(WETTED_WALLS)), view) {
-            (Ok(walls), Some((frame, slice))) => (wall_charts(slice, &along_the_floor(frame, slice, &walls))),
+            (Ok(walls), Some(slice)) => (wall_charts(slice, &along_the_floor(slice, &walls))),
             (Ok(_), None) => {},
             (Err(error), _) => (alarm(error.to_string())),
         }

@@ -49,10 +49,8 @@ pub fn outside(samples: &[Sample]) -> Option<String> {
 }
 
 pub fn basis(run: &Run, samples: &[Sample]) -> String {
-    match &run.frame {
-        Ok(frame) if samples.iter().any(|sample| sample.time.is_none()) => run.moment(frame),
-        _ => "the history".to_owned(),
-    }
+    let is_of_frame = samples.iter().any(|sample| sample.time.is_none()) && run.frame().is_ok();
+    if is_of_frame { run.moment() } else { "the history".to_owned() }
 }
 
 pub fn store(path: &Path, samples: &[Sample]) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use super::replace::replace;
 use super::run::Run;
-use super::slice::Slice;
+use super::scene::Scene;
 use super::{
     aeration, answer, budget, comparisons, histories, lines, page, picture, profile, sediment, trust, view,
 };
@@ -17,20 +17,20 @@ pub fn write(folder: &Path) -> Result<PathBuf> {
 }
 
 pub fn write_for(run: &Run) -> Result<PathBuf> {
-    let long_section = run.frame.as_ref().ok().map(|frame| Slice::long_section(run, frame));
+    let scene = Scene::of(run);
     let body = html! {
         (answer::status(run))
         (answer::section(run))
-        @match &run.frame {
-            Ok(frame) => @if let Some(slice) = &long_section {
-                (profile::section(run, frame, slice))
-                (picture::section(run, frame, slice))
+        @match &scene {
+            Ok(scene) => {
+                (profile::section(run, &scene.long_section))
+                (picture::section(run, scene))
             },
             Err(error) => (page::alarm(format!("There is no picture of the flow: {error}."))),
         }
         (sediment::section(run))
         (view::section(run))
-        (aeration::section(run, run.frame.as_ref().ok().zip(long_section.as_ref())))
+        (aeration::section(run, scene.as_ref().ok().map(|scene| &scene.long_section)))
         (comparisons::section(run))
         (lines::section(run))
         (histories::section(run))

@@ -1,6 +1,6 @@
 //! Measurements, read from a user's CSV, and what the run gives for each.
 
-use super::run::Run;
+use super::run::{Run, copy};
 use super::slice::AXES;
 use crate::fields::{
     self, DISCHARGE, Field, LEVEL, PRESSURE, SPEED, STEP, TIME, WATER_FRACTION, WATER_VOLUME,
@@ -66,13 +66,12 @@ pub fn on_lines(lines: &[usize]) -> String {
 pub fn read(run: &Run, path: &Path) -> Result<(Vec<Sample>, Vec<String>)> {
     let sheet = Sheet::read(path)?;
     let names = sheet.names()?;
-    let copy = |error: &Error| Error::Input(error.to_string());
     let is_series = names.iter().any(|name| name.eq_ignore_ascii_case(TIME.name));
     let (keys, known): (Vec<&str>, Vec<&str>) = if is_series {
         let columns = run.history.as_ref().map_err(copy)?.0.iter().map(|column| &*column.0);
         (vec![TIME.name], columns.filter(|name| ![TIME.name, STEP.name].contains(name)).collect())
     } else {
-        let frame = run.frame.as_ref().map_err(copy)?;
+        let frame = run.frame()?;
         let has_level = run.case.has_surface && run.case.gravity != DVec3::ZERO;
         let is_there = |name: &&str| {
             frame.field(name).is_some()
@@ -151,14 +150,13 @@ pub fn read(run: &Run, path: &Path) -> Result<(Vec<Sample>, Vec<String>)> {
 
 /// Fills in what the run gives.
 pub fn compute(run: &Run, samples: &mut [Sample]) {
+    let frame = samples.iter().find(|sample| sample.time.is_none()).and_then(|_| run.frame().ok());
     let value = |sample: &Sample| {
         if let Some(time) = sample.time {
             return run.history.as_ref().ok()?.at_time(&sample.quantity, time);
         }
-        let (frame, point) = (
-            run.frame.as_ref().ok()?,
-            DVec3::from_array([sample.x, sample.y, sample.z].map(|part| part.unwrap_or(0.0))),
-        );
+        let (frame, point) =
+            (frame?, DVec3::from_array([sample.x, sample.y, sample.z].map(|part| part.unwrap_or(0.0))));
         if sample.quantity == LEVEL.name {
             return frame.level(point, -run.case.gravity.try_normalize()?);
         }

@@ -4,12 +4,13 @@ use super::chart::{Chart, Style};
 use super::page::{self, figure};
 use super::raster::{Colour, Raster, colour};
 use super::run::Run;
-use super::slice::{Slice, water_centroid};
-use crate::monitors::{SPRAY_FRACTION, Sampler, surface_polygons};
+use super::scene::Scene;
+use super::slice::Slice;
+use super::tile::Water;
+use crate::monitors::SPRAY_FRACTION;
 use glam::DVec3;
 use maud::{Markup, html};
 use nappe_mesh::Bounds;
-use std::cell::LazyCell;
 
 const SOLID: Colour = [214, 210, 203];
 const AIR: Colour = [255, 255, 255];
@@ -21,13 +22,9 @@ const MIN_WIDTH: f64 = 150.0;
 /// The scale of still water, in m/s, so that round-off does not look like flow.
 const MIN_SPEED: f64 = 1e-6;
 
-type Tiles = Vec<(usize, Vec<DVec3>)>;
-
 struct View<'a> {
-    slice: &'a Slice,
     /// Each tile lies over those before it.
-    air: Tiles,
-    water: Tiles,
+    slice: &'a Slice,
     title: String,
     /// Of the part that is shown.
     bounds: Bounds,
@@ -37,67 +34,18 @@ struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    fn of(frame: &Sampler, slice: &'a Slice, title: &str) -> Self {
-        let water = slice.tiles.iter().map(|tile| (tile.0, Slice::wet_part(frame, tile)));
-        let water = water.filter(|tile| !tile.1.is_empty()).collect();
-        Self {
-            slice,
-            air: slice.tiles.clone(),
-            water,
-            title: format!("{title}{}", slice.place(frame)),
-            bounds: slice.bounds(frame),
-            inception: None,
-            section_line: Vec::new(),
-        }
+    fn of(slice: &'a Slice, title: &str) -> Self {
+        let title = format!("{title}{}", slice.place());
+        Self { slice, title, bounds: slice.bounds(), inception: None, section_line: Vec::new() }
     }
 
-    /// The water's upper side, with the highest last.
-    fn from_above(frame: &Sampler, slice: &'a Slice) -> Self {
-        let (mesh, up) = (&frame.mesh, slice.axes[2]);
-        let roofs =
-            (mesh.interior_faces..mesh.faces()).filter(|&face| mesh.face_area(face).normalize()[up] > 1e-3);
-        let corners =
-            |face: usize| mesh.face_nodes[face].iter().map(|&node| mesh.nodes[node as usize]).collect();
-        let air: Tiles = roofs.map(|face| (mesh.sides(face).0, corners(face))).collect();
-        // The surface's polygons do not meet. The wet parts of its cells' faces close the cracks, and the bed lies under all.
-        let is_seen = |cell: usize| {
-            frame.is_mean() || frame.surface.fraction[cell] > 0.02 || frame.surface.plane(cell).is_none()
-        };
-        let class =
-            |cell: usize| [0.02, 0.5, 0.999].map(|threshold| frame.surface.fraction[cell] > threshold);
-        let mut water = Tiles::new();
-        for face in 0..mesh.faces() {
-            let (owner, neighbour) = mesh.sides(face);
-            let is_boundary = neighbour >= mesh.cells();
-            if is_boundary || class(owner) != class(neighbour) || (class(owner)[0] && !class(owner)[2]) {
-                let cells =
-                    [owner, neighbour].into_iter().filter(|&cell| cell < mesh.cells() && is_seen(cell));
-                water.extend(cells.map(|cell| (cell, Slice::wet_part(frame, &(cell, corners(face))))));
-            }
-        }
-        let (polygons, cells) = surface_polygons(mesh, &frame.surface);
-        let surface = cells.into_iter().zip(polygons.rows().map(<[_]>::to_vec));
-        water.extend(
-            surface
-                .filter(|tile| is_seen(tile.0) && (!frame.is_mean() || frame.surface.is_dispersed(tile.0))),
-        );
-        water.retain(|tile| !tile.1.is_empty());
-        let height =
-            |polygon: &[DVec3]| polygon.iter().map(|corner| corner[up]).sum::<f64>() / polygon.len() as f64;
-        water.sort_by(|a, b| height(&a.1).total_cmp(&height(&b.1)));
-        Self {
-            slice,
-            air,
-            water,
-            title: "Plan of the water surface".to_owned(),
-            bounds: mesh.bounds(),
-            inception: None,
-            section_line: Vec::new(),
-        }
+    /// Each wet polygon, and its cell's water.
+    fn water(&self) -> impl DoubleEndedIterator<Item = (&'a [DVec3], &'a Water)> {
+        self.slice.tiles.iter().filter_map(|tile| Some((&tile.wet[..], tile.water.as_deref()?)))
     }
 
-    /// `shade` gives a cell's place on the scale of colours, at each of its points.
-    fn figure<F: Fn(DVec3) -> f64>(&self, run: &Run, frame: &Sampler, shade: impl Fn(usize) -> F) -> Markup {
+    /// `shade` gives the water's place on the scale of colours, at a point.
+    fn figure(&self, run: &Run, shade: impl Fn(&Water, DVec3) -> f64) -> Markup {
         let (bounds, [right, up, _]) = (self.bounds, self.slice.axes);
         let aspect = bounds.size()[up] / bounds.size()[right];
         let height = (WIDTH * aspect).clamp(HEIGHTS.0, HEIGHTS.1).round();
@@ -108,11 +56,11 @@ impl<'a> View<'a> {
         for (_, gates) in run.gates(1) {
             gates.corners.rows().for_each(|facet| raster.paint(&self.slice.on_page(facet), |_| GATE));
         }
-        for (cell, polygon) in self.water.iter().rev() {
-            let shade = LazyCell::new(|| shade(*cell));
-            raster.paint(&self.slice.on_page(polygon), |point| colour(shade(self.slice.in_mesh(point))));
+        for (polygon, water) in self.water().rev() {
+            raster
+                .paint(&self.slice.on_page(polygon), |point| colour(shade(water, self.slice.in_mesh(point))));
         }
-        self.air.iter().for_each(|(_, polygon)| raster.paint(&self.slice.on_page(polygon), |_| AIR));
+        self.slice.tiles.iter().for_each(|tile| raster.paint(&self.slice.on_page(&tile.polygon), |_| AIR));
         let [x_title, y_title] = self.slice.titles();
         let chart = Chart::new(&x_title, &y_title).over_image(&raster, (width as i32, height as i32));
         let stretch = height / width / aspect;
@@ -121,7 +69,7 @@ impl<'a> View<'a> {
         } else {
             format!("with its height stretched {stretch:.2} times")
         };
-        let caption = format!("{}, {scale}: {}.", self.title, run.moment(frame));
+        let caption = format!("{}, {scale}: {}.", self.title, run.moment());
         let margin = 1e-6 * bounds.size().length();
         let is_within = |value: f64, (low, high): (f64, f64)| (low - margin..=high + margin).contains(&value);
         let shown = |&(x, y): &(f64, f64)| {
@@ -158,13 +106,10 @@ pub fn colour_bar(title: &str, (min, max): (f64, f64)) -> Chart {
 }
 
 /// The long section's aerated part, if it has one, coloured by the air concentration.
-pub fn air(run: &Run, frame: &Sampler, slice: &Slice, inception: Option<DVec3>) -> Markup {
-    let whole = View::of(frame, slice, "The air in the flow");
-    let aerated = whole
-        .water
-        .iter()
-        .filter(|tile| frame.surface.is_dispersed(tile.0) && frame.surface.fraction[tile.0] < 0.99);
-    let corners: Vec<_> = aerated.flat_map(|tile| tile.1.iter().copied()).collect();
+pub fn air(run: &Run, slice: &Slice, inception: Option<DVec3>) -> Markup {
+    let whole = View::of(slice, "The air in the flow");
+    let corners: Vec<_> =
+        whole.water().filter(|own| own.1.is_aerated).flat_map(|own| own.0).copied().collect();
     if corners.is_empty() {
         return html! {};
     }
@@ -175,46 +120,30 @@ pub fn air(run: &Run, frame: &Sampler, slice: &Slice, inception: Option<DVec3>) 
         max: (near.max + margin).min(whole.bounds.max),
     };
     let max = 1.0 - SPRAY_FRACTION;
-    let shade = |cell: usize| {
-        let water = frame.dispersed_water(cell);
-        move |point| water.as_ref().map_or(0.0, |water| (1.0 - water.within_range(point)) / max)
-    };
+    let shade =
+        |water: &Water, point| water.fraction.map_or(0.0, |own| (1.0 - own.within_range(point)) / max);
     html! {
-        (View { bounds, inception, ..whole }.figure(run, frame, shade))
+        (View { bounds, inception, ..whole }.figure(run, shade))
         (figure(colour_bar("air concentration C", (0.0, max)), "Air and spray are white."))
     }
 }
 
-pub fn section(run: &Run, frame: &Sampler, long_section: &Slice) -> Markup {
-    let [right, up, across] = long_section.axes;
-    let plan = (frame.mesh.dimension == 3)
-        .then(|| Slice::new(frame, [right, across, up], water_centroid(frame)[up]));
-    let mut views =
-        vec![View::of(frame, long_section, if plan.is_some() { "Long section" } else { "The flow" })];
+pub fn section(run: &Run, Scene { long_section, plan }: &Scene) -> Markup {
+    let mut views = vec![View::of(long_section, if plan.is_some() { "Long section" } else { "The flow" })];
     views.extend(plan.iter().map(|plan| {
-        let view =
-            if run.case.has_surface { View::from_above(frame, plan) } else { View::of(frame, plan, "Plan") };
+        let view = View::of(plan, "Plan");
+        let title = if run.case.has_surface { "Plan of the water surface".to_owned() } else { view.title };
         let points = long_section.path.iter().flat_map(|path| &path.points);
-        View { section_line: points.map(|point| (point.x, point.y)).collect(), ..view }
+        View { title, section_line: points.map(|point| (point.x, point.y)).collect(), ..view }
     }));
-    let speed = frame.speed();
-    let shown = views
-        .iter()
-        .flat_map(|view| &view.water)
-        .filter(|tile| frame.surface.wet_share(tile.0) > SPRAY_FRACTION);
-    let fastest = shown
-        .map(|tile| f64::from(speed[tile.0]))
-        .filter(|speed| speed.is_finite())
-        .fold(MIN_SPEED, f64::max);
-    let shade = |cell: usize| {
-        let fit = frame.fit(&speed, cell, true);
-        move |point| fit.within_range(point) / fastest
-    };
+    let speeds = views.iter().flat_map(View::water).filter_map(|own| own.1.mean_speed);
+    let fastest = speeds.filter(|speed| speed.is_finite()).fold(MIN_SPEED, f64::max);
+    let shade = |water: &Water, point| water.speed.within_range(point) / fastest;
     page::section(
         "flow",
         "The flow",
         html! {
-            @for view in &views { (view.figure(run, frame, shade)) }
+            @for view in &views { (view.figure(run, shade)) }
             (figure(colour_bar("speed of the water (m/s)", (0.0, fastest)), if run.case.has_surface { "Air is white, and what lies outside the mesh is grey." } else { "What lies outside the mesh is grey." }))
         },
     )

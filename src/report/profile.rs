@@ -5,13 +5,10 @@ use super::chart::{Chart, Style};
 use super::page::{self, figure};
 use super::run::Run;
 use super::slice::{Slice, columns, span};
-use crate::monitors::Sampler;
 use glam::DVec3;
 use maud::{Markup, html};
 
 const COLUMNS: usize = 760;
-/// In a mean, water that is joined to the bed for this share of the time is no jet.
-const DAMP: f64 = 0.05;
 const NONE: Point = (f64::NAN, f64::NAN);
 
 /// The bottom and the top of the thickest body among the stretches of one vertical. Spray is left out.
@@ -25,11 +22,11 @@ fn thickest(mut stretches: Vec<Point>, gap: f64) -> Point {
     stretches.into_iter().max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0))).unwrap_or(NONE)
 }
 
-pub fn section(run: &Run, frame: &Sampler, slice: &Slice) -> Markup {
+pub fn section(run: &Run, slice: &Slice) -> Markup {
     if !run.case.has_surface {
         return html! {};
     }
-    let (bounds, [right, up, across]) = (slice.bounds(frame), slice.axes);
+    let (bounds, [right, up, across]) = (slice.bounds(), slice.axes);
     let (range, gap) = ((bounds.min[right], bounds.max[right]), 0.01 * bounds.size()[up]);
     let (mut bed, mut wet) = (vec![f64::NAN; COLUMNS], vec![Vec::new(); COLUMNS]);
     let mut damp = wet.clone();
@@ -40,12 +37,13 @@ pub fn section(run: &Run, frame: &Sampler, slice: &Slice) -> Markup {
         columns(polygon, right, range, COLUMNS).filter_map(stretch).collect::<Vec<_>>()
     };
     for tile in &slice.tiles {
-        stretches(&tile.1).into_iter().for_each(|(column, (low, _))| bed[column] = bed[column].min(low));
-        stretches(&Slice::wet_part(frame, tile)).into_iter().for_each(|(column, own)| wet[column].push(own));
-        stretches(&Slice::part_wetter_than(frame, tile, DAMP))
+        stretches(&tile.polygon)
             .into_iter()
-            .for_each(|(column, own)| damp[column].push(own));
+            .for_each(|(column, (low, _))| bed[column] = bed[column].min(low));
+        stretches(&tile.wet).into_iter().for_each(|(column, own)| wet[column].push(own));
+        stretches(tile.damp()).into_iter().for_each(|(column, own)| damp[column].push(own));
     }
+    // Water that damp tiles join to the bed is no jet.
     let body = |((wet, damp), bed): ((Vec<Point>, Vec<Point>), &f64)| {
         let (bottom, top) = thickest(damp, gap);
         let within = wet.into_iter().filter(|own| own.1 >= bottom && own.0 <= top);
@@ -83,10 +81,7 @@ pub fn section(run: &Run, frame: &Sampler, slice: &Slice) -> Markup {
         chart = chart.with(Style::Line, "underside of the jet", x.zip(undersides));
     }
     let bulked = if run.summary.aeration.is_some() { " Aerated flow ends where it is 90% air." } else { "" };
-    let caption = format!(
-        "The water profile{}: {}. The two scales differ.{bulked}",
-        slice.place(frame),
-        run.moment(frame)
-    );
+    let caption =
+        format!("The water profile{}: {}. The two scales differ.{bulked}", slice.place(), run.moment());
     page::section("profile", "Water profile", figure(chart, &caption))
 }

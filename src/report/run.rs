@@ -2,11 +2,12 @@
 
 use crate::case::AsRun;
 use crate::io::names::{GATES, HISTORY, line_file};
-use crate::io::{Polygons, read_columns, read_polygon_series, read_summary, sample_last_frame};
+use crate::io::{LastFrame, Polygons, read_columns, read_polygon_series, read_summary};
 use crate::monitors::{Columns, Sampler};
 use crate::summary::{Status, Summary};
-use nappe_base::error::Result;
+use nappe_base::error::{Error, Result};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 pub struct Run {
     pub folder: PathBuf,
@@ -14,10 +15,16 @@ pub struct Run {
     pub case: AsRun,
     /// A report goes on without these two, and says why.
     pub history: Result<Columns>,
-    pub frame: Result<Sampler>,
+    last_frame: Result<LastFrame>,
+    /// All of that, once it has been needed.
+    frame: OnceLock<Result<Sampler>>,
     /// The time since which the frame's fields are means.
     pub means_from: Option<f64>,
     pub dimension: usize,
+}
+
+pub fn copy(error: &Error) -> Error {
+    Error::Input(error.to_string())
 }
 
 impl Run {
@@ -28,7 +35,8 @@ impl Run {
         Ok(Self {
             folder: folder.to_owned(),
             history: read_columns(&folder.join(HISTORY)),
-            frame: sample_last_frame(folder, means_from.is_some()),
+            last_frame: LastFrame::open(folder, "Run the case again"),
+            frame: OnceLock::new(),
             dimension: summary
                 .boundaries
                 .0
@@ -38,6 +46,19 @@ impl Run {
             summary,
             case,
         })
+    }
+
+    pub fn frame(&self) -> Result<&Sampler> {
+        let read = || self.last_frame.as_ref().map_err(copy)?.sample(self.means_from.is_some());
+        self.frame.get_or_init(read).as_ref().map_err(copy)
+    }
+
+    /// See [`LastFrame::sample_pieces`]. Only a frame that was written whole is kept in memory.
+    pub fn each_piece(&self, mut visit: impl FnMut(&Sampler, &[usize])) -> Result<()> {
+        match &self.last_frame {
+            Ok(frame) if frame.is_in_pieces() => frame.sample_pieces(self.means_from.is_some(), visit),
+            _ => self.frame().map(|frame| visit(frame, &[])),
+        }
     }
 
     pub fn line(&self, name: &str) -> Result<Columns> {
@@ -66,11 +87,12 @@ impl Run {
     }
 
     /// What the frame shows.
-    pub fn moment(&self, frame: &Sampler) -> String {
+    pub fn moment(&self) -> String {
+        let time = self.last_frame.as_ref().map_or(f64::NAN, |frame| frame.time);
         match self.means_from {
-            Some(from) => format!("means from t = {from} s to {:.3} s", frame.time),
-            None if self.is_iterated() => format!("the state after {:.0} iterations", frame.time),
-            None => format!("the state at t = {:.3} s", frame.time),
+            Some(from) => format!("means from t = {from} s to {time:.3} s"),
+            None if self.is_iterated() => format!("the state after {time:.0} iterations"),
+            None => format!("the state at t = {time:.3} s"),
         }
     }
 }

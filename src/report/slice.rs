@@ -1,13 +1,13 @@
 //! A frame's cells as polygons: on a plane across one of the mesh's axes, or on the upright sheet along a path.
 
 use super::axis::Point;
-use super::run::Run;
-use crate::fields::{POSITION, VELOCITY_COMPONENTS};
-use crate::hydraulics::plan_path::PlanPath;
+use super::tile::{Tile, Tiler};
+use crate::fields::POSITION;
+use crate::hydraulics::plan_path::{PlanPath, Reach};
+use crate::monitors::corners;
 use crate::monitors::polygon::clip;
-use crate::monitors::{SPRAY_FRACTION, Sampler};
-use glam::{DVec2, DVec3};
-use nappe_mesh::Bounds;
+use glam::DVec3;
+use nappe_mesh::{Bounds, Mesh};
 
 pub const AXES: [&str; 3] = [POSITION[0].name, POSITION[1].name, POSITION[2].name];
 
@@ -18,22 +18,41 @@ pub struct Slice {
     pub position: f64,
     /// With one, the page's first axis stands for the chainage.
     pub path: Option<PlanPath>,
-    /// Each cell that is cut, and its convex polygon.
-    pub tiles: Vec<(usize, Vec<DVec3>)>,
+    /// Of the whole mesh.
+    pub dimension: usize,
+    pub mesh_bounds: Bounds,
+    pub tiles: Vec<Tile>,
     /// The mesh's boundary, as segments between gaps.
     pub outline: Vec<Point>,
-    /// The boundary faces that are cut.
-    pub walls: Vec<usize>,
+    /// The centre and the normal of each boundary face that is cut.
+    pub walls: Vec<(DVec3, DVec3)>,
 }
 
-/// The centroid of the water, or the middle of a dry mesh.
-pub fn water_centroid(frame: &Sampler) -> DVec3 {
-    let mesh = &frame.mesh;
-    let water =
-        (0..mesh.cells()).map(|cell| (mesh.centres[cell], frame.surface.fraction[cell] * mesh.volumes[cell]));
-    let (moment, volume) =
-        water.fold((DVec3::ZERO, 0.0), |sum, (centre, own)| (sum.0 + own * centre, sum.1 + own));
-    if volume > 0.0 { moment / volume } else { mesh.bounds().centre() }
+/// One plane of a slice.
+struct Sheet {
+    origin: DVec3,
+    normal: DVec3,
+    nudge: f64,
+    /// None unless it has ends.
+    reach: Option<Reach>,
+}
+
+impl Sheet {
+    fn height(&self, point: DVec3) -> f64 {
+        (point - self.origin).dot(self.normal) - self.nudge
+    }
+
+    fn cuts(&self, mesh: &Mesh, nodes: &[u32]) -> bool {
+        let is_beyond = |node: &u32| self.height(mesh.nodes[*node as usize]) > 0.0;
+        mesh.dimension == 2 || (nodes.iter().any(is_beyond) && !nodes.iter().all(is_beyond))
+    }
+
+    /// The part between its ends.
+    fn within(&self, polygon: Vec<DVec3>) -> Vec<DVec3> {
+        let Some(reach) = self.reach else { return polygon };
+        let along = |point: DVec3| (point - reach.start).dot(reach.direction);
+        clip(&clip(&polygon, |point| -along(point)), |point| along(point) - reach.length)
+    }
 }
 
 /// Of a polygon on the vertical at `x`: its lowest and its highest point.
@@ -67,122 +86,74 @@ pub fn columns(
 }
 
 impl Slice {
-    /// In 3D it follows the summary's path. With none, it runs along an axis: through the structure, or where it cuts the most water.
-    pub fn long_section(run: &Run, frame: &Sampler) -> Self {
-        let (mesh, up) = (&frame.mesh, run.case.vertical_axis(frame.mesh.dimension));
-        if mesh.dimension == 2 {
-            return Self::new(frame, if up == 0 { [1, 0, 2] } else { [0, 1, 2] }, 0.0);
-        }
-        let points =
-            run.summary.profile.iter().filter_map(|point| Some(DVec2::from_array(*point.first_chunk()?)));
-        if let Some(path) = PlanPath::new(up, points.collect()) {
-            return Self::along(frame, path);
-        }
-        let (bounds, water) =
-            (mesh.bounds(), |cell: usize| frame.surface.fraction[cell] * mesh.volumes[cell]);
-        let drift = |axis: usize| {
-            let velocity = frame.field(VELOCITY_COMPONENTS[axis].name).unwrap_or_default().iter().enumerate();
-            let momentum: f64 =
-                velocity.map(|(cell, speed)| water(cell) * (f64::from(speed.abs()) + 1e-4)).sum();
-            momentum * bounds.size()[axis]
+    /// Of a mesh with this dimension and these bounds. It has nothing in it yet.
+    pub fn new((dimension, mesh_bounds): (usize, Bounds), axes: [usize; 3], position: f64) -> Self {
+        let (tiles, outline, walls) = Default::default();
+        Self { axes, position, path: None, dimension, mesh_bounds, tiles, outline, walls }
+    }
+
+    fn sheets(&self) -> Vec<Sheet> {
+        let (bounds, axis) = (self.mesh_bounds, DVec3::AXES[self.axes[2]]);
+        let sheet = |origin: DVec3, normal: DVec3, reach: Option<Reach>| {
+            // Slightly off and inwards, since a plane often lies along faces.
+            let nudge =
+                (1e-6 * bounds.size().dot(normal.abs())).copysign((bounds.centre() - origin).dot(normal));
+            Sheet { origin, normal, nudge, reach }
         };
-        let [first, second] = [usize::from(up == 0), if up == 2 { 1 } else { 2 }];
-        let (right, across) = if drift(second) > drift(first) { (second, first) } else { (first, second) };
-        const PLANES: usize = 41;
-        let (low, high, mut cut) = (bounds.min[across], bounds.max[across], [0.0; PLANES]);
-        for cell in 0..mesh.cells() {
-            let own = mesh.cell_bounds(cell);
-            for (plane, _) in columns(&[own.min, own.max], across, (low, high), PLANES) {
-                cut[plane] += water(cell) / own.size()[across];
+        match &self.path {
+            Some(path) => path
+                .reaches()
+                .map(|own| sheet(own.start, path.up().cross(own.direction), Some(own)))
+                .collect(),
+            None => vec![sheet(self.position * axis, axis, None)],
+        }
+    }
+
+    pub fn add_tiles(&mut self, tiler: &mut Tiler) {
+        let (mesh, solids) = (&tiler.frame.mesh, tiler.frame.surface.solids());
+        for sheet in self.sheets() {
+            for cell in (0..mesh.cells()).filter(|&cell| sheet.cuts(mesh, &mesh.cell_nodes[cell])) {
+                let polygons = if mesh.dimension == 2 {
+                    vec![mesh.cell_nodes[cell].iter().map(|&node| mesh.nodes[node as usize]).collect()]
+                } else {
+                    let centre = mesh.centres[cell];
+                    let placed = |polygon: Vec<DVec3>| {
+                        sheet.within(polygon.into_iter().map(|corner| corner + centre).collect())
+                    };
+                    solids
+                        .get(mesh, cell)
+                        .polygons(sheet.normal, -sheet.height(centre))
+                        .into_iter()
+                        .map(placed)
+                        .collect()
+                };
+                let polygons = polygons.into_iter().filter(|polygon| !polygon.is_empty());
+                self.tiles.extend(polygons.map(|polygon| tiler.tile(cell, polygon)));
             }
         }
-        let max = cut.into_iter().fold(0.0, f64::max);
-        let full: Vec<_> = (0..PLANES).filter(|&plane| cut[plane] >= 0.7 * max).collect();
-        let fullest =
-            low + (high - low) * (*full.get(full.len() / 2).unwrap_or(&0) as f64 + 0.5) / PLANES as f64;
-        let control = run
-            .summary
-            .structure
-            .as_ref()
-            .and_then(|structure| structure.at.get(across).copied())
-            .filter(|place| place.is_finite());
-        let margin = 1e-3 * (high - low);
-        Self::new(frame, [right, up, across], control.unwrap_or(fullest).clamp(low + margin, high - margin))
     }
 
-    fn along(frame: &Sampler, path: PlanPath) -> Self {
-        let ([first, second, up], bounds) = (path.axes, frame.mesh.bounds());
-        for (axis, axes) in [[first, up, second], [second, up, first]].into_iter().enumerate() {
-            if let [from, to] = path.points[..]
-                && from[1 - axis] == to[1 - axis]
-                && from.distance(to) > 0.9 * bounds.size()[axes[0]]
-            {
-                return Self::new(frame, axes, from[1 - axis]);
+    /// `cuts` are the boundary faces that lie within the whole mesh, in order.
+    pub fn add_outline(&mut self, mesh: &Mesh, cuts: &[usize]) {
+        let [right, up, _] = self.axes;
+        for sheet in self.sheets() {
+            let faces =
+                (mesh.interior_faces..mesh.faces()).filter(|&face| sheet.cuts(mesh, &mesh.face_nodes[face]));
+            for face in faces.filter(|face| cuts.binary_search(face).is_err()) {
+                let mut ends = corners(mesh, face);
+                if mesh.dimension == 3 {
+                    let whole = ends;
+                    ends = clip(&whole, |point| sheet.height(point));
+                    ends.retain(|point| !whole.contains(point));
+                    ends = sheet.within(ends);
+                }
+                self.walls.extend(
+                    (!ends.is_empty()).then(|| (mesh.face_centre(face), mesh.face_area(face).normalize())),
+                );
+                let ends = self.on_page(&ends);
+                self.outline
+                    .extend(ends.iter().map(|end| (end[right], end[up])).chain([(f64::NAN, f64::NAN)]));
             }
-        }
-        let mut slice = Self::empty([first, up, second], 0.0, Some(path.clone()));
-        for reach in path.reaches() {
-            let along = |point: DVec3| (point - reach.start).dot(reach.direction);
-            let within = |polygon: &[DVec3]| {
-                clip(&clip(polygon, |point| -along(point)), |point| along(point) - reach.length)
-            };
-            slice.cut(frame, (reach.start, path.up().cross(reach.direction)), within);
-        }
-        if slice.tiles.is_empty() { Self::new(frame, slice.axes, bounds.centre()[second]) } else { slice }
-    }
-
-    fn empty(axes: [usize; 3], position: f64, path: Option<PlanPath>) -> Self {
-        Self { axes, position, path, tiles: Vec::new(), outline: Vec::new(), walls: Vec::new() }
-    }
-
-    pub fn new(frame: &Sampler, axes: [usize; 3], position: f64) -> Self {
-        let (mut slice, normal) = (Self::empty(axes, position, None), DVec3::AXES[axes[2]]);
-        slice.cut(frame, (position * normal, normal), <[DVec3]>::to_vec);
-        slice
-    }
-
-    /// Adds what the plane through `origin` cuts, as far as `within` keeps it.
-    fn cut(
-        &mut self,
-        frame: &Sampler,
-        (origin, normal): (DVec3, DVec3),
-        within: impl Fn(&[DVec3]) -> Vec<DVec3>,
-    ) {
-        let (mesh, bounds, [right, up, _]) = (&frame.mesh, frame.mesh.bounds(), self.axes);
-        // Slightly off and inwards, since a plane often lies along faces.
-        let nudge = (1e-6 * bounds.size().dot(normal.abs())).copysign((bounds.centre() - origin).dot(normal));
-        let height = |point: DVec3| (point - origin).dot(normal) - nudge;
-        let corners = |nodes: &[u32]| nodes.iter().map(|&node| mesh.nodes[node as usize]).collect::<Vec<_>>();
-        let is_cut = |nodes: &[u32]| {
-            let is_beyond = |node: &u32| height(mesh.nodes[*node as usize]) > 0.0;
-            mesh.dimension == 2 || (nodes.iter().any(is_beyond) && !nodes.iter().all(is_beyond))
-        };
-        let tile = |cell: usize| {
-            if mesh.dimension == 2 {
-                return vec![(cell, corners(&mesh.cell_nodes[cell]))];
-            }
-            let (solid, centre) = (frame.surface.solids().get(mesh, cell), mesh.centres[cell]);
-            let placed =
-                |polygon: Vec<DVec3>| Vec::from_iter(polygon.into_iter().map(|corner| corner + centre));
-            solid
-                .polygons(normal, -height(centre))
-                .into_iter()
-                .map(|polygon| (cell, within(&placed(polygon))))
-                .collect()
-        };
-        let tiles = (0..mesh.cells()).filter(|&cell| is_cut(&mesh.cell_nodes[cell])).flat_map(tile);
-        self.tiles.extend(tiles.filter(|tile| !tile.1.is_empty()));
-        for face in (mesh.interior_faces..mesh.faces()).filter(|&face| is_cut(&mesh.face_nodes[face])) {
-            let mut ends = corners(&mesh.face_nodes[face]);
-            if mesh.dimension == 3 {
-                let whole = ends;
-                ends = clip(&whole, height);
-                ends.retain(|point| !whole.contains(point));
-                ends = within(&ends);
-            }
-            self.walls.extend((!ends.is_empty()).then_some(face));
-            let ends = self.on_page(&ends);
-            self.outline.extend(ends.iter().map(|end| (end[right], end[up])).chain([(f64::NAN, f64::NAN)]));
         }
     }
 
@@ -204,35 +175,10 @@ impl Slice {
     }
 
     /// On the page.
-    pub fn bounds(&self, frame: &Sampler) -> Bounds {
+    pub fn bounds(&self) -> Bounds {
         match self.path {
-            Some(_) => Bounds::of(self.tiles.iter().flat_map(|tile| self.on_page(&tile.1))),
-            None => frame.mesh.bounds(),
-        }
-    }
-
-    /// The part of a tile that is under water. In a mean, that is so for over half of the time.
-    pub fn wet_part(frame: &Sampler, tile: &(usize, Vec<DVec3>)) -> Vec<DVec3> {
-        Self::part_wetter_than(frame, tile, 0.5)
-    }
-
-    /// The same, for over this `share` of the time.
-    pub fn part_wetter_than(
-        frame: &Sampler,
-        (cell, polygon): &(usize, Vec<DVec3>),
-        share: f64,
-    ) -> Vec<DVec3> {
-        if let Some(water) = frame.dispersed_water(*cell) {
-            return clip(polygon, |point| SPRAY_FRACTION - water.within_range(point));
-        } else if frame.is_mean() {
-            return clip(polygon, |point| share - frame.mean_fraction_on_edge(*cell, point));
-        }
-        match frame.surface.plane(*cell) {
-            Some(plane) => {
-                clip(polygon, |point| plane.normal.dot(point - frame.mesh.centres[*cell]) - plane.offset)
-            }
-            None if frame.surface.fraction[*cell] > 0.5 => polygon.clone(),
-            None => Vec::new(),
+            Some(_) => Bounds::of(self.tiles.iter().flat_map(|tile| self.on_page(&tile.polygon))),
+            None => self.mesh_bounds,
         }
     }
 
@@ -242,8 +188,8 @@ impl Slice {
     }
 
     /// Such as " at y = 0.150 m". A 2D mesh needs none.
-    pub fn place(&self, frame: &Sampler) -> String {
-        if frame.mesh.dimension == 2 {
+    pub fn place(&self) -> String {
+        if self.dimension == 2 {
             String::new()
         } else if self.path.is_some() {
             " along the line in the plan".to_owned()

@@ -5,17 +5,16 @@
 
 use super::checkpoints::Checkpoints;
 use super::clinging::has_clinging_nappe;
-use super::gather::{gather_fields, scatter_fields};
 use super::observer::{Observer, Progress};
 use super::resume::Resumption;
 use super::setup::Setup;
 use super::solution::Solution;
 use crate::case::{Case, Draft, End};
-use crate::loading;
 use crate::summary::{CoarseStart, Status};
+use crate::{loading, mapping};
 use nappe_base::error::{Error, Result};
 use nappe_base::stopwatch::Stopwatch;
-use nappe_mesh::{self as mesh, Domain};
+use nappe_mesh::{self as mesh, CellList, Domain};
 use nappe_solver::flow::InitialFields;
 use nappe_solver::transfer;
 
@@ -229,23 +228,17 @@ fn restarted(
 
 /// The coarse fields on this rank's part of the fine mesh, and the mapping's warnings.
 fn map_fields(coarse: Solution, fine: &Setup) -> Result<(InitialFields, Vec<String>)> {
-    let (mesh, ranks, settings) = (&coarse.flow.grid.mesh, coarse.ranks(), &fine.case.settings);
-    let fields = gather_fields(InitialFields::of(&coarse.flow), mesh);
-    let profiles = mesh.is_dual().then(|| ranks.gather(&mesh.layout().cells, coarse.flow.profiles()));
-    let coarse = coarse.into_setup();
-    let meshes = profiles.is_none().then(|| coarse.mesh.joined().zip(fine.mesh.joined())).flatten();
-    let mapped = ranks.on_root(|| {
-        let fields = fields.expect("the root rank has them");
-        let Some(((from, onto), profiles)) = coarse.drawn.as_ref().zip(fine.drawn.as_ref()).zip(profiles)
-        else {
-            let (from, onto) = meshes.expect("the root rank has them");
-            return transfer::map(settings, &from, fields, &onto).map_err(Error::Other);
-        };
-        let fields = transfer::onto_drawn(settings, from, &fields, &profiles);
-        let (fields, warnings) =
-            transfer::map(settings, &from.mesh, fields, &onto.mesh).map_err(Error::Other)?;
-        Ok((transfer::onto_dual(settings, onto, &fields), warnings))
-    })?;
-    let (fields, warnings) = mapped.unzip();
-    Ok((scatter_fields(fields, &fine.mesh).expect("mapped above"), warnings.unwrap_or_default()))
+    let (ranks, settings) = (coarse.ranks(), &fine.case.settings);
+    let (mut fields, profiles) = (InitialFields::of(&coarse.flow), coarse.flow.profiles());
+    let coarse = coarse.into_setup().domain;
+    if let Some(drawn) = &coarse.drawn {
+        fields = transfer::onto_drawn(settings, drawn, &fields, &profiles);
+    }
+    let old = coarse.as_drawn();
+    if !ranks.is_parallel() {
+        return mapping::onto(settings, (old, old.bounds()), fields, &fine.domain).map_err(Error::Other);
+    }
+    let (cells, fields, bounds) = mapping::donors((CellList::of(old), fields), fine.domain.as_drawn());
+    let old = ranks.agree(cells.into_mesh().map_err(Error::Other))?;
+    mapping::onto(settings, (&old, bounds), fields, &fine.domain).map_err(Error::Other)
 }

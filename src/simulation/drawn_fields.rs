@@ -30,5 +30,5 @@ pub fn on_dual(settings: &Settings, drawn: &DrawnMesh, flow: &Flow, name: &str, 
     let (corners, width) =
         (Corners::of_dual(settings, drawn, &flow.profiles()), values.len() / drawn.mesh.cells());
     let parts: Vec<_> = (0..width).map(|part| corners.restrict(|cell| values[width * cell + part])).collect();
-    (0..drawn.dual_cells).flat_map(|dual| parts.iter().map(move |part| part[dual])).collect()
+    (0..drawn.dual.cells()).flat_map(|dual| parts.iter().map(move |part| part[dual])).collect()
 }

@@ -13,7 +13,6 @@ mod divergence;
 mod drawn_fields;
 mod driver;
 mod force_balance;
-mod gather;
 mod level_control;
 mod observer;
 mod pace;

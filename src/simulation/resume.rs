@@ -129,7 +129,7 @@ impl Resumption {
     /// The solution as it was saved. `setup` has the mesh that it is on, and the warnings of the present case.
     pub fn restore(self, mut setup: Setup) -> Result<Solution> {
         let (records, explain) = (&self.saved.records, |fault| self.saved.explain(fault));
-        let (mesh, warnings) = (setup.mesh.clone(), std::mem::take(&mut setup.warnings));
+        let (mesh, warnings) = (setup.domain.mesh.clone(), std::mem::take(&mut setup.warnings));
         let fields = InitialFields::saved(records, &mesh).map_err(explain)?;
         let scales = TimeScales::saved(records).map_err(explain)?;
         let mut solution = Solution::new(setup, Some(fields), Some(scales))?;

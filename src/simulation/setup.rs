@@ -5,8 +5,7 @@ use crate::hydraulics::control::lowest_crest;
 use crate::monitors::{Rows, Sites};
 use nappe_base::error::Result;
 use nappe_base::stopwatch::Stopwatch;
-use nappe_mesh::{Domain, DrawnMesh, Mesh};
-use std::sync::Arc;
+use nappe_mesh::Domain;
 
 /// What has been found on the mesh.
 pub struct Locations {
@@ -18,9 +17,7 @@ pub struct Locations {
 
 pub struct Setup {
     pub case: Case,
-    pub mesh: Arc<Mesh>,
-    /// The root rank has it, if the other is its dual.
-    pub drawn: Option<Arc<DrawnMesh>>,
+    pub domain: Domain,
     pub locations: Locations,
     /// Of the run so far.
     pub stopwatch: Stopwatch,
@@ -36,6 +33,6 @@ impl Setup {
             rows: (!axes.is_empty()).then(|| Rows::new(mesh, axes)),
             crest: settles.then(|| lowest_crest(&case, mesh)).flatten(),
         };
-        Ok(Self { case, mesh: domain.mesh, drawn: domain.drawn, locations, stopwatch, warnings })
+        Ok(Self { case, domain, locations, stopwatch, warnings })
     }
 }

@@ -15,7 +15,7 @@ use nappe_base::checkpoint::{Archive, records};
 use nappe_base::error::{Error, Result};
 use nappe_base::ranks::Ranks;
 use nappe_base::stopwatch::Stage;
-use nappe_mesh::{DrawnMesh, Mesh};
+use nappe_mesh::{Domain, DrawnMesh, Mesh};
 use nappe_solver::flow::{FieldError, Flow, InitialFields};
 use std::sync::Arc;
 
@@ -29,7 +29,7 @@ pub struct Solution {
     pub warnings: Vec<String>,
     pub(super) steps: usize,
     pub(super) locations: Locations,
-    /// The root rank has it, if the flow is on its dual.
+    /// If the flow is on its dual.
     pub(super) drawn: Option<Arc<DrawnMesh>>,
     pub(super) coarse_start: Option<CoarseStart>,
     /// How many led to the first state.
@@ -54,7 +54,7 @@ pub struct Solution {
 impl Solution {
     /// `fields` replace the case's initial state. A resumed run gives the `scales` of its first state.
     pub fn new(setup: Setup, fields: Option<InitialFields>, scales: Option<TimeScales>) -> Result<Self> {
-        let Setup { case, mesh, drawn, locations, stopwatch, warnings } = setup;
+        let Setup { case, domain: Domain { mesh, drawn }, locations, stopwatch, warnings } = setup;
         let mut flow =
             Flow::new(&case.settings, mesh, fields).map_err(|fault| Error::input(&case.path, fault))?;
         let monitors = Monitors::new(&case, &flow, locations.sites.clone());
@@ -96,8 +96,7 @@ impl Solution {
         let (mesh, stopwatch) = (self.flow.rest_mesh().clone(), std::mem::take(&mut self.flow.stopwatch));
         Setup {
             case: self.case,
-            mesh,
-            drawn: self.drawn,
+            domain: Domain { mesh, drawn: self.drawn },
             locations: self.locations,
             stopwatch,
             warnings: self.warnings,
@@ -181,7 +180,8 @@ impl Solution {
         let mut drawn = self.drawn.clone()?;
         if let Some(motion) = self.flow.motion() {
             let points = drawn.mesh.defining_points();
-            Arc::make_mut(&mut drawn).mesh.move_points(|index| motion.moved(points[index]));
+            Arc::make_mut(&mut Arc::make_mut(&mut drawn).mesh)
+                .move_points(|index| motion.moved(points[index]));
         }
         Some(drawn)
     }

@@ -2,7 +2,6 @@
 
 use super::checkpoints::Checkpoints;
 use super::coarse_start::CoarseLevels;
-use super::gather::scatter_fields;
 use super::observer::Observer;
 use super::request::{OutputOptions, Request};
 use super::resume::Resumption;
@@ -144,10 +143,7 @@ fn set_up(
     case.coarse_start &= !is_handed_over;
 
     let (fields, coarse_resumption) = match start {
-        Start::Fresh => {
-            let fields = loading::initial_fields(&case, &domain, &mut warn);
-            (scatter_fields(ranks.agree(fields)?, &domain.mesh), None)
-        }
+        Start::Fresh => (loading::initial_fields(&case, &domain, &mut warn)?, None),
         Start::Handover { fields, iterations, .. } => {
             warn(format!(
                 "SIMPLEC found no steady flow in {iterations} iterations, so time steps go on from there to find \

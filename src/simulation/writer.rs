@@ -3,7 +3,7 @@
 use super::checkpoints::Checkpoints;
 use super::observer::Observer;
 use super::solution::Solution;
-use crate::io::{Frame, onto_drawn};
+use crate::io::onto_drawn;
 use crate::io::{History, HistoryPosition, PendingCheckpoint, Series, Snapshot};
 use crate::summary::Status;
 use nappe_base::error::Result;
@@ -110,7 +110,7 @@ impl Writer {
         if status == Status::Diverged {
             if let Some(backup) = self.backup.take().filter(|backup| !self.series.ends_at(backup.time)) {
                 let surface = backup.rebuild_surface();
-                self.series.write(as_drawn(backup.into_frame(&surface), solution))?;
+                self.series.write(onto_drawn(backup.into_frame(&surface), &solution.case.settings))?;
             }
         } else if !self.series.ends_at(solution.flow.time) {
             // This frame comes after the checkpoint, so that a resumed run drops it.
@@ -134,7 +134,7 @@ impl Writer {
             snapshot.add_means(averages, flow, monitors);
         }
         let frame = snapshot.into_frame(flow.surface());
-        self.series.write(as_drawn(frame, solution))
+        self.series.write(onto_drawn(frame, &solution.case.settings))
     }
 
     fn flush_history(&mut self) -> Result<HistoryPosition> {
@@ -149,8 +149,4 @@ impl Writer {
         let pending = self.checkpoints.begin(solution, 1)?;
         self.series.then(move || pending.map_or(Ok(()), PendingCheckpoint::commit))
     }
-}
-
-fn as_drawn(frame: Frame, solution: &Solution) -> Frame {
-    if frame.mesh.is_dual() { onto_drawn(frame, &solution.case.settings) } else { frame }
 }

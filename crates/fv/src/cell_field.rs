@@ -133,9 +133,7 @@ impl<T: Message + Clone + Send + Sync> CellField<T> {
     where
         T: Default,
     {
-        archive.divided(key, (&mut self.values, &mesh.layout().cells), |way, cells, from, to| {
-            way.copy(cells, from, to)
-        });
+        archive.field_or_none(key, &mut self.values, Items::Cells);
         archive.require(key, || [0, mesh.cells()].contains(&self.values.len()));
         self.halo = if self.values.is_empty() { Halo::default() } else { mesh.halo() };
     }

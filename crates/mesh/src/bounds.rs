@@ -29,6 +29,25 @@ impl Bounds {
         0.5 * (self.min + self.max)
     }
 
+    /// With this much more on every side.
+    #[inline]
+    pub fn widened(self, margin: f64) -> Self {
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
+    /// Zero for a point inside.
+    #[inline]
+    pub fn distance(self, point: DVec3) -> f64 {
+        point.distance(point.max(self.min).min(self.max))
+    }
+
+    /// The box around all of these.
+    pub fn around(boxes: impl IntoIterator<Item = Self>) -> Self {
+        boxes
+            .into_iter()
+            .fold(Self::of([]), |all, own| Self { min: all.min.min(own.min), max: all.max.max(own.max) })
+    }
+
     /// Whether the boxes overlap or touch.
     #[inline]
     pub fn meets(self, other: Self) -> bool {

@@ -4,7 +4,7 @@ use crate::link::Link;
 use crate::mesh::Mesh;
 use crate::part::{Part, WHOLE};
 use nappe_base::parallel;
-use nappe_base::ranks::{Address, Layout, Message, Ranks};
+use nappe_base::ranks::{Address, Exchange, Layout, Message, Ranks};
 use std::sync::Arc;
 
 /// What a field needs of its mesh to exchange its halo and to sum over ranks. It is cheap to clone.
@@ -46,6 +46,32 @@ impl Halo {
             part.exchange_halo(values, self.owned_cells);
         }
     }
+
+    /// Sends values for halo cells to their owners, and returns those received for owned cells.
+    pub fn send_to_owners<T: Message>(
+        &self,
+        values: impl IntoIterator<Item = (usize, T)>,
+    ) -> Vec<(usize, T)> {
+        let Some(part) = &self.part else { return Vec::new() };
+        let neighbours = part.exchange.sources();
+        let mut send_buffers: Vec<_> = neighbours.iter().map(|&rank| (rank, Vec::new())).collect();
+        for (cell, value) in values {
+            let Address { rank, index } = part.halo[cell - self.owned_cells()];
+            let neighbour = neighbours.partition_point(|&other| other < rank as usize);
+            send_buffers[neighbour].1.push((index as usize, value));
+        }
+        self.ranks().send_receive(send_buffers, &neighbours).into_iter().flatten().collect()
+    }
+
+    /// Gives each cell the `sum` of the terms that all ranks have for it.
+    pub fn add_up<T: Message + Copy>(&self, terms: &mut [T], sum: impl Fn(T, T) -> T) {
+        for (cell, term) in
+            self.send_to_owners((self.owned_cells..self.cells).map(|cell| (cell, terms[cell])))
+        {
+            terms[cell] = sum(terms[cell], term);
+        }
+        self.exchange(terms);
+    }
 }
 
 impl Mesh {
@@ -71,6 +97,22 @@ impl Mesh {
         self.exchange_halo(values);
     }
 
+    /// The same in a new array.
+    pub fn collect_shared<T: Message + Clone + Default + Send>(
+        &self,
+        value: impl Fn(usize) -> T + Sync,
+    ) -> Vec<T> {
+        let mut values = vec![T::default(); self.cells()];
+        self.fill_shared(&mut values, value);
+        values
+    }
+
+    /// Joins a part that has just been made or received to those of the other ranks.
+    pub(crate) fn connect(&mut self, ranks: Ranks) {
+        let part = self.part.as_mut().and_then(Arc::get_mut).expect("it is a new part");
+        (part.layout.ranks, part.exchange) = (ranks, Exchange::new(ranks, &part.halo));
+    }
+
     /// The halo cells for which their owner has a `value`, in order, each with that value.
     pub fn fetch_halo<T: Message>(&self, value: impl Fn(usize) -> Option<T>) -> Vec<(usize, T)> {
         let mut received = Vec::new();
@@ -82,20 +124,12 @@ impl Mesh {
         received
     }
 
-    /// Sends values for halo cells to their owners, and returns those received for owned cells.
+    /// As [`Halo::send_to_owners`].
     pub fn send_to_owners<T: Message>(
         &self,
         values: impl IntoIterator<Item = (usize, T)>,
     ) -> Vec<(usize, T)> {
-        let Some(part) = &self.part else { return Vec::new() };
-        let neighbours = part.exchange.sources();
-        let mut send_buffers: Vec<_> = neighbours.iter().map(|&rank| (rank, Vec::new())).collect();
-        for (cell, value) in values {
-            let Address { rank, index } = part.halo[cell - self.owned_cells()];
-            let neighbour = neighbours.partition_point(|&other| other < rank as usize);
-            send_buffers[neighbour].1.push((index as usize, value));
-        }
-        self.ranks().send_receive(send_buffers, &neighbours).into_iter().flatten().collect()
+        self.halo().send_to_owners(values)
     }
 
     /// Sends values along links to halo cells. Each that is received comes with its owned cell, and that

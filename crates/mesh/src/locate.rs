@@ -47,7 +47,8 @@ impl Mesh {
             let (cell, depth) = self.deepest(near(point), point)?;
             Some((depth, self.layout().cells.id(cell), place, value(cell)))
         });
-        let (mut found, mut values) = (self.ranks().all_items(own), Vec::from_iter(points.iter().map(|_| None)));
+        let (mut found, mut values) =
+            (self.ranks().all_items(own), Vec::from_iter(points.iter().map(|_| None)));
         found.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         found.into_iter().for_each(|(.., place, value)| values[place] = Some(value));
         values
@@ -91,9 +92,7 @@ impl Mesh {
 
     /// Each with the point's depth in it, and its id.
     fn owned_cells_at(&self, points: &[DVec3]) -> Vec<Option<(usize, f64, usize)>> {
-        let all = Bounds::of(points.iter().copied());
-        let margin = TOLERANCE * self.bounds().size().length();
-        let all = Bounds { min: all.min - margin, max: all.max + margin };
+        let all = Bounds::of(points.iter().copied()).widened(TOLERANCE * self.bounds().size().length());
         let near: Vec<_> =
             (0..self.owned_cells()).filter(|&cell| self.cell_bounds(cell).meets(all)).collect();
         let found = points.iter().map(|&point| self.deepest(near.iter().copied(), point));

@@ -83,6 +83,8 @@ impl Mesh {
     pub fn fingerprint(&self) -> u32 {
         if let Some(part) = &self.part {
             return part.global.fingerprint;
+        } else if self.is_dual() {
+            return self.fingerprint_by_cells();
         }
         let mut sum = crc32fast::Hasher::new();
         self.nodes.iter().flat_map(DVec3::to_array).for_each(|x| sum.update(&(x + 0.0).to_le_bytes()));
@@ -98,6 +100,24 @@ impl Mesh {
             sum.update(&(patch.faces.end as u64).to_le_bytes());
         }
         sum.finalize()
+    }
+
+    /// A sum over the cells, which the parts of a dual can find between them.
+    pub(crate) fn fingerprint_by_cells(&self) -> u32 {
+        let of_cell = |cell: usize| {
+            let mut sum = crc32fast::Hasher::new();
+            self.apex(cell).to_array().iter().for_each(|x| sum.update(&(x + 0.0).to_le_bytes()));
+            sum.update(&(self.layout().cells.id(cell) as u32).to_le_bytes());
+            for face in self.links[cell].iter().map(|link| link.face()) {
+                sum.update(&(self.layout().faces.id(face) as u32).to_le_bytes());
+                if face >= self.interior_faces {
+                    sum.update(self.patches[self.patch_of(face)].name.as_bytes());
+                }
+            }
+            sum.finalize()
+        };
+        let own = (0..self.owned_cells()).map(of_cell).fold(0, u32::wrapping_add);
+        self.ranks().all_gather(own).into_iter().fold(0, u32::wrapping_add)
     }
 
     #[inline]

@@ -31,10 +31,7 @@ pub struct Part {
 /// Facts about the whole mesh.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Global {
-    pub nodes: usize,
-    pub interior_faces: usize,
     pub patches: Vec<Range<usize>>,
-    pub periods: Vec<Range<usize>>,
     pub bounds: Bounds,
     pub fingerprint: u32,
 }

@@ -54,8 +54,18 @@ impl Mesh {
         rings.iter().map(divided).collect()
     }
 
+    /// The points at which a face's rim turns.
+    pub fn face_corners(&self, face: usize) -> Vec<DVec3> {
+        let nodes = &self.face_nodes[face];
+        let corners = if self.is_polyhedral() { corners(&self.nodes, nodes) } else { nodes.to_vec() };
+        corners.into_iter().map(|node| self.nodes[node as usize]).collect()
+    }
+
     /// The cells keep their order, and the whole boundary is one nameless patch.
-    pub fn of_polyhedra(nodes: Vec<DVec3>, cells: impl Iterator<Item = Rings>) -> Result<Self, Refusal> {
+    pub(crate) fn of_polyhedra(
+        nodes: Vec<DVec3>,
+        cells: impl Iterator<Item = Rings>,
+    ) -> Result<Self, Refusal> {
         let (mut list, mut open) =
             (FaceList { names: vec![String::new()], ..FaceList::default() }, FxHashMap::default());
         for (rings, cell) in cells.zip(0..) {

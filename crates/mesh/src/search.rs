@@ -25,8 +25,11 @@ impl Mesh {
                 }
                 labels[cell] = Some(label);
                 leaving.extend(self.is_halo(cell).then_some((cell, label)));
-                let links = self.links[cell].iter().filter(|link| labels.get(link.other()).is_some_and(improves));
-                open.extend(links.filter_map(|&link| Some(Reverse((pass(cell, link, label)?, link.other())))));
+                let links =
+                    self.links[cell].iter().filter(|link| labels.get(link.other()).is_some_and(improves));
+                open.extend(
+                    links.filter_map(|&link| Some(Reverse((pass(cell, link, label)?, link.other())))),
+                );
             }
             if !self.ranks().any(!leaving.is_empty()) {
                 self.exchange_halo(&mut labels);

@@ -1,112 +1,48 @@
 //! Decomposes a mesh into parts.
 //!
-//! Owned cells and faces keep their order, and faces their direction.
+//! Owned cells, faces and nodes keep their order, and faces their direction.
 
 use crate::link::Link;
 use crate::mesh::{FaceZone, Joins, Mesh, Patch};
 use crate::part::{Global, Part};
-use nappe_base::ranks::{Address, Distribution, Layout};
-use nappe_base::table::Table;
+use crate::partition::Partition;
+use crate::selection::Selection;
+use nappe_base::ranks::{Distribution, Layout};
 use std::ops::Range;
 use std::sync::Arc;
-
-const ABSENT: u32 = u32::MAX;
-
-/// Some items of the whole mesh, numbered afresh.
-struct Selection {
-    ids: Vec<u32>,
-    places: Vec<u32>,
-}
-
-impl Selection {
-    fn new(total: usize) -> Self {
-        Self { ids: Vec::new(), places: vec![ABSENT; total] }
-    }
-
-    fn clear(&mut self) {
-        self.ids.drain(..).for_each(|id| self.places[id as usize] = ABSENT);
-    }
-
-    fn extend(&mut self, ids: impl IntoIterator<Item = usize>) {
-        for id in ids {
-            if self.places[id] == ABSENT {
-                self.places[id] = self.ids.len() as u32;
-                self.ids.push(id as u32);
-            }
-        }
-    }
-
-    fn sort_by_key<K: Ord>(&mut self, from: usize, key: impl Fn(u32) -> K) {
-        self.ids[from..].sort_unstable_by_key(|&id| key(id));
-        self.ids.iter().zip(0..).for_each(|(&id, place)| self.places[id as usize] = place);
-    }
-
-    fn ids(&self) -> impl Iterator<Item = usize> + Clone {
-        self.ids.iter().map(|&id| id as usize)
-    }
-
-    fn place(&self, id: u32) -> Option<u32> {
-        Some(self.places[id as usize]).filter(|&place| place != ABSENT)
-    }
-
-    /// The places of a range of ids, if the selection is sorted.
-    fn range(&self, ids: &Range<usize>) -> Range<usize> {
-        let [start, end] =
-            [ids.start, ids.end].map(|bound| self.ids.partition_point(|&id| (id as usize) < bound));
-        start..end
-    }
-
-    /// These rows of `table`, with those of their items that are selected, by their places.
-    fn rows(&self, table: &Table<u32>, rows: impl Iterator<Item = usize>) -> Table<u32> {
-        rows.map(|row| table[row].iter().filter_map(|&item| self.place(item))).collect()
-    }
-}
 
 pub struct Splitter<'a> {
     whole: &'a Mesh,
     global: Global,
-    cells_of_ranks: Table<u32>,
-    addresses: Vec<Address>,
+    partition: &'a Partition,
     slots: Selection,
     faces: Selection,
     nodes: Selection,
 }
 
 impl<'a> Splitter<'a> {
-    /// `owners` holds each cell's rank.
-    pub fn new(whole: &'a Mesh, owners: Vec<u32>) -> Self {
-        let ranks = owners.iter().max().map_or(0, |&last| last as usize + 1);
-        let cells_of_ranks = Table::grouped(ranks, || owners.iter().map(|&rank| rank as usize).zip(0u32..));
-        let mut addresses = vec![Address::default(); whole.cells()];
-        for (cells, rank) in cells_of_ranks.rows().zip(0..) {
-            cells
-                .iter()
-                .zip(0..)
-                .for_each(|(&cell, index)| addresses[cell as usize] = Address { rank, index });
-        }
+    pub fn new(whole: &'a Mesh, partition: &'a Partition) -> Self {
         let global = Global {
-            nodes: whole.nodes.len(),
-            interior_faces: whole.interior_faces,
             patches: whole.patches.iter().map(|patch| patch.faces.clone()).collect(),
-            periods: whole.periods().iter().map(|period| period.0.clone()).collect(),
             bounds: whole.bounds(),
             fingerprint: whole.fingerprint(),
         };
         let [slots, faces, nodes] = [whole.slots(), whole.faces(), whole.nodes.len()].map(Selection::new);
-        Self { whole, global, cells_of_ranks, addresses, slots, faces, nodes }
+        Self { whole, global, partition, slots, faces, nodes }
     }
 
     /// Returns the number of cells, with the halo.
-    fn select(&mut self, rank: usize) -> usize {
-        let Self { whole, slots, faces, nodes, addresses, .. } = self;
+    fn select(&mut self, own: &[u32]) -> usize {
+        let Self { whole, slots, faces, nodes, partition, .. } = self;
         [&mut *slots, faces, nodes].into_iter().for_each(Selection::clear);
-        let own = self.cells_of_ranks[rank].iter().map(|&cell| cell as usize);
+        let own = own.iter().map(|&cell| cell as usize);
         let corners = |cell: usize| whole.cell_nodes[cell].iter().map(|&node| node as usize);
         slots.extend(own.clone());
         nodes.extend(own.clone().flat_map(corners));
         slots.extend(nodes.ids().flat_map(|node| whole.cells_around(node)).map(|(cell, _)| cell));
-        slots.sort_by_key(own.len(), |cell| addresses[cell as usize]);
+        slots.sort_by_key(own.len(), |cell| partition.addresses[cell as usize]);
         nodes.extend(slots.ids().skip(own.len()).flat_map(corners));
+        nodes.sort_by_key(0, |node| node);
         faces.extend(own.flat_map(|cell| &whole.links[cell]).map(|link| link.face()));
         faces.sort_by_key(0, |face| face);
         let cells = slots.ids.len();
@@ -116,7 +52,12 @@ impl<'a> Splitter<'a> {
     }
 
     pub fn part(&mut self, rank: usize) -> Mesh {
-        let (count, own) = (self.select(rank), self.cells_of_ranks[rank].len());
+        self.part_of(&self.partition.cells_of_ranks[rank], rank)
+    }
+
+    /// As if `rank` had these cells, which are in order.
+    pub fn part_of(&mut self, own: &[u32], rank: usize) -> Mesh {
+        let (count, own) = (self.select(own), own.len());
         let Self { whole, slots, faces, nodes, .. } = &*self;
         let cells = slots.ids().take(count);
         let link = |link: &Link| {
@@ -166,7 +107,7 @@ impl<'a> Splitter<'a> {
     }
 
     fn describe(&self, rank: usize, halo: Range<usize>) -> Part {
-        let Self { whole, slots, faces, addresses, .. } = self;
+        let Self { whole, slots, faces, partition: Partition { addresses, .. }, .. } = self;
         let owns = |slot: usize| addresses.get(slot).is_none_or(|address| address.rank as usize == rank);
         let owns_face = |face: usize| owns(whole.sides(face).0);
         let of_slots = slots.ids().map(|slot| (slot, owns(slot)));

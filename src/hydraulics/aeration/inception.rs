@@ -3,14 +3,14 @@
 //! At each cell of the mean surface, a column normal to the flow gives the clear-water depth and the air that is
 //! dispersed under the surface. Inception is the upstream end of a long stretch of columns that hold enough air.
 
-use serde::{Deserialize, Serialize};
 use crate::case::{Boundary, Case};
 use crate::hydraulics::ray::{Ray, trace};
 use crate::monitors::{AirWaterCell, SPRAY_FRACTION};
 use crate::summary::{Inception, to_components};
 use glam::DVec3;
-use std::collections::{BTreeSet, HashMap, VecDeque};
 use nappe_mesh::{Bounds, Mesh};
+use serde::{Deserialize, Serialize};
+use std::collections::{BTreeSet, HashMap, VecDeque};
 
 /// A column is white if its air is over this share of its clear-water depth.
 const WHITE: f64 = 0.05;
@@ -63,15 +63,20 @@ fn around(mesh: &Mesh, cell: usize) -> impl Iterator<Item = usize> {
 /// The columns through those of the `surface`'s cells that have a normal, each with its cell.
 fn columns(mesh: &Mesh, cells: &[AirWaterCell], surface: &[usize]) -> Vec<(usize, Column)> {
     // Gauss's theorem gives the slope over the cells around, however they are stretched.
-    let mut falls = vec![DVec3::ZERO; mesh.cells()];
-    mesh.fill_shared(&mut falls, |cell| {
+    let falls: Vec<DVec3> = mesh.collect_shared(|cell| {
         let links = mesh.links[cell].iter().filter(|link| link.other() < mesh.cells());
-        links.map(|link| f64::from(link.sign() * (cells[cell].water - cells[link.other()].water)) * mesh.face_area(link.face())).sum()
+        links
+            .map(|link| {
+                f64::from(link.sign() * (cells[cell].water - cells[link.other()].water))
+                    * mesh.face_area(link.face())
+            })
+            .sum()
     });
     let begun = surface.iter().filter_map(|&cell| {
         let drier: DVec3 = around(mesh, cell).map(|other| falls[other]).sum();
         let flux: DVec3 = around(mesh, cell).map(|other| cells[other].flux.as_dvec3()).sum();
-        let (outward, centre) = (drier.reject_from_normalized(flux.normalize_or_zero()).try_normalize()?, mesh.centres[cell]);
+        let (outward, centre) =
+            (drier.reject_from_normalized(flux.normalize_or_zero()).try_normalize()?, mesh.centres[cell]);
         Some((cell, Column { outward, top: centre, bottom: centre, ..Column::default() }))
     });
     let (starts, mut columns): (Vec<_>, Vec<_>) = begun.unzip();
@@ -105,8 +110,8 @@ fn columns(mesh: &Mesh, cells: &[AirWaterCell], surface: &[usize]) -> Vec<(usize
 
 /// Those of all ranks, in the mesh's order, on the root rank.
 fn surface_cells(case: &Case, mesh: &Mesh, cells: &[AirWaterCell]) -> Vec<SurfaceCell> {
-    let (is_open, mut is_surface) = (open_air(case, mesh, cells), vec![false; mesh.cells()]);
-    mesh.fill_shared(&mut is_surface, |cell| {
+    let is_open = open_air(case, mesh, cells);
+    let is_surface = mesh.collect_shared(|cell| {
         !is_open[cell] && mesh.links[cell].iter().any(|link| is_open.get(link.other()) == Some(&true))
     });
     let own: Vec<_> = (0..mesh.owned_cells()).filter(|&cell| is_surface[cell]).collect();
@@ -120,7 +125,9 @@ fn surface_cells(case: &Case, mesh: &Mesh, cells: &[AirWaterCell]) -> Vec<Surfac
         id: id(cell),
         centre: mesh.centres[cell],
         column: white.get(&cell).copied(),
-        around: Vec::from_iter(BTreeSet::from_iter(around(mesh, cell).filter(|&other| is_surface[other]).map(id))),
+        around: Vec::from_iter(BTreeSet::from_iter(
+            around(mesh, cell).filter(|&other| is_surface[other]).map(id),
+        )),
     };
     let mut all = mesh.ranks().items_on_root(own.into_iter().map(describe));
     all.sort_unstable_by_key(|cell| cell.id);
@@ -129,7 +136,8 @@ fn surface_cells(case: &Case, mesh: &Mesh, cells: &[AirWaterCell]) -> Vec<Surfac
 
 /// The white columns in stretches. A gap shorter than the depth does not part them.
 fn stretches(surface: &[SurfaceCell]) -> Vec<Vec<Column>> {
-    let around = |cell: usize| surface[cell].around.iter().map(|&id| surface.partition_point(|other| other.id < id));
+    let around =
+        |cell: usize| surface[cell].around.iter().map(|&id| surface.partition_point(|other| other.id < id));
     let white = || surface.iter().enumerate().filter_map(|(cell, own)| Some((cell, own.column?)));
     let (mut is_near, mut open) = (vec![false; surface.len()], VecDeque::from_iter(white()));
     open.iter().for_each(|&(cell, _)| is_near[cell] = true);

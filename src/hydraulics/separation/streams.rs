@@ -55,12 +55,19 @@ impl<'a> Streams<'a> {
     }
 
     /// From one rank's `seed`, through the nodes whose ψ `is_within` the stream and that it can `claim`.
-    fn flood_fill(&self, seed: Option<(u32, f64)>, is_within: impl Fn(f64) -> bool, mut claim: impl FnMut(u32) -> bool) {
+    fn flood_fill(
+        &self,
+        seed: Option<(u32, f64)>,
+        is_within: impl Fn(f64) -> bool,
+        mut claim: impl FnMut(u32) -> bool,
+    ) {
         let mut open = Vec::from_iter(seed);
         loop {
             let mut leaving = Vec::new();
             while let Some((node, height)) = open.pop() {
-                leaving.extend(Some((self.mesh.node_id(node), height)).filter(|own| self.shared.contains_key(&own.0)));
+                leaving.extend(
+                    Some((self.mesh.node_id(node), height)).filter(|own| self.shared.contains_key(&own.0)),
+                );
                 let steps = self.edges[node as usize].iter().map(|&(next, rise)| (next, height + rise));
                 open.extend(steps.filter(|&(next, height)| is_within(height) && claim(next)));
             }

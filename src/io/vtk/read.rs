@@ -1,4 +1,4 @@
-//! Reads back the index of a series, and the arrays of a frame, whole or in pieces.
+//! Reads back the index of a series, and the arrays of a frame or of one of its pieces.
 //!
 //! vtkio would decode every array of a file at once. This decodes one at a time, in the encoding that Nappe writes,
 //! and checks every length and index.
@@ -9,11 +9,8 @@ use crate::fields::{CELL_ID, GHOST_TYPE, NODE_ID};
 use base64::prelude::*;
 use glam::{DVec3, Vec3};
 use nappe_base::table::Table;
-use nappe_mesh::{Mesh, rings_of_element};
+use nappe_mesh::{CellList, END_OF_FACE};
 use vtkio::model::CellType;
-
-/// Parts the faces in a polyhedron's row of nodes.
-const END_OF_FACE: u32 = u32::MAX;
 
 /// The file and the time of each frame that a PVD lists.
 pub fn data_sets(pvd: &str) -> Parsed<Vec<(String, f64)>> {
@@ -65,11 +62,7 @@ pub fn piece_sources(pvtu: &str) -> Parsed<Vec<String>> {
 /// The `DataArray` elements of one VTU.
 struct Piece<'a>(Vec<Element<'a>>);
 
-pub struct FrameArrays<'a> {
-    pieces: Vec<Piece<'a>>,
-    /// With several pieces, for each cell and each node of the whole: its piece, and its place there.
-    sources: Option<[Vec<(u32, u32)>; 2]>,
-}
+pub struct FrameArrays<'a>(Piece<'a>);
 
 fn garbled(name: &str) -> String {
     format!("`{name}` is cut short or garbled")
@@ -104,6 +97,7 @@ impl Piece<'_> {
         let mut faces = &faces[..];
         for (cell, code) in self.read("types", u8::from_le_bytes)?.into_iter().enumerate() {
             if code == CellType::Polyhedron as u8 || code == CellType::PolyVertex as u8 {
+                let before = rest;
                 rest = ends
                     .get(cell)
                     .and_then(|&end| connectivity.get(end as usize..))
@@ -111,7 +105,9 @@ impl Piece<'_> {
                 let row = if code == CellType::Polyhedron as u8 {
                     take_faces(&mut faces)
                 } else {
-                    Some(Vec::new())
+                    before
+                        .get(..before.len().saturating_sub(rest.len()))
+                        .map(|nodes| [nodes, &[END_OF_FACE]].concat())
                 };
                 corners
                     .push(row.filter(|_| *dimension.get_or_insert(3) == 3).ok_or_else(|| garbled("faces"))?);
@@ -124,7 +120,7 @@ impl Piece<'_> {
             }
             corners.push(row);
         }
-        Ok((corners, dimension.ok_or("it has no cells")?))
+        Ok((corners, dimension.unwrap_or(0)))
     }
 }
 
@@ -138,46 +134,16 @@ fn take_faces(stream: &mut &[u32]) -> Option<Vec<u32>> {
     Some(row)
 }
 
-/// For each id from zero up, one of the pieces that have it, and its place there.
-fn sources(ids: &[Vec<Option<u32>>]) -> Option<Vec<(u32, u32)>> {
-    let count = *ids.iter().flatten().flatten().max()? as usize + 1;
-    let mut sources = vec![None; count.min(ids.iter().map(Vec::len).sum())];
-    for (ids, piece) in ids.iter().zip(0..) {
-        for (id, place) in ids.iter().zip(0..).filter_map(|(id, place)| Some(((*id)?, place))) {
-            *sources.get_mut(id as usize)? = Some((piece, place));
-        }
-    }
-    sources.into_iter().collect()
-}
-
 impl<'a> FrameArrays<'a> {
-    /// `texts` are those of its VTUs.
-    pub fn of(texts: &'a [String]) -> Parsed<Self> {
-        let pieces: Vec<_> =
-            texts.iter().map(|text| xml::elements(text, "DataArray").map(Piece)).collect::<Parsed<_>>()?;
-        if pieces.len() == 1 {
-            return Ok(Self { pieces, sources: None });
-        }
-        let (mut cells, mut nodes) = (Vec::new(), Vec::new());
-        for piece in &pieces {
-            let ids = piece
-                .read(CELL_ID.name, u32::from_le_bytes)?
-                .into_iter()
-                .zip(piece.read(GHOST_TYPE.name, u8::from_le_bytes)?);
-            cells.push(ids.map(|(id, is_halo)| (is_halo == 0).then_some(id)).collect());
-            nodes.push(piece.read(NODE_ID.name, |bytes| Some(u32::from_le_bytes(bytes)))?);
-        }
-        let [Some(cells), Some(nodes)] = [&cells, &nodes].map(|ids| sources(ids)) else {
-            return Err("its pieces do not add up to a mesh".to_owned());
-        };
-        Ok(Self { pieces, sources: Some([cells, nodes]) })
+    pub fn of(vtu: &'a str) -> Parsed<Self> {
+        xml::elements(vtu, "DataArray").map(|arrays| Self(Piece(arrays)))
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.pieces[0].find(name).is_some()
+        self.0.find(name).is_some()
     }
 
-    /// An array of `N`-byte numbers that all pass `is_valid`: `count` of them for the cells, or else the points.
+    /// An array of `N`-byte numbers that all pass `is_valid`, and `count` of them if that is given.
     pub fn read<T: Copy, const N: usize>(
         &self,
         name: &str,
@@ -185,20 +151,7 @@ impl<'a> FrameArrays<'a> {
         number: fn([u8; N]) -> T,
         is_valid: impl Fn(T) -> bool,
     ) -> Parsed<Vec<T>> {
-        let mut parts: Vec<_> =
-            self.pieces.iter().map(|piece| piece.read(name, number)).collect::<Parsed<_>>()?;
-        let values = match &self.sources {
-            None => parts.swap_remove(0),
-            Some([cells, nodes]) => {
-                let (sources, width) = count.map_or((nodes, 3), |count| (cells, count / cells.len()));
-                let mut values = Vec::with_capacity(width * sources.len());
-                for &(piece, place) in sources {
-                    let row = width * place as usize..width * (place as usize + 1);
-                    values.extend(parts[piece as usize].get(row).ok_or_else(|| garbled(name))?);
-                }
-                values
-            }
-        };
+        let values = self.0.read(name, number)?;
         if count.is_some_and(|count| count != values.len()) {
             return Err(garbled(name));
         }
@@ -206,75 +159,24 @@ impl<'a> FrameArrays<'a> {
         all_valid.then_some(values).ok_or_else(|| format!("`{name}` holds impossible values"))
     }
 
-    pub fn cells(&self) -> Parsed<FrameCells> {
+    /// Its cells, and whether each is a ghost, which only a piece has.
+    pub fn cells(&self, is_piece: bool) -> Parsed<(CellList, Vec<bool>)> {
         let points = self.read("Points", None, f64::from_le_bytes, f64::is_finite)?;
         let nodes: Vec<_> = points.as_chunks().0.iter().map(|&row| DVec3::from_array(row)).collect();
-        let (corners, dimension) = self.corners(nodes.len())?;
-        Ok(FrameCells { nodes, corners, dimension })
-    }
-
-    /// Each cell's corners among so many `nodes`, in Gmsh's order, and the cells' dimension.
-    fn corners(&self, nodes: usize) -> Parsed<(Table<u32>, usize)> {
-        let mut parts: Vec<_> = self.pieces.iter().map(Piece::corners).collect::<Parsed<_>>()?;
-        let dimension = parts[0].1;
-        let corners = match &self.sources {
-            None => parts.swap_remove(0).0,
-            Some([cells, _]) => {
-                let ids: Vec<_> = self
-                    .pieces
-                    .iter()
-                    .map(|piece| piece.read(NODE_ID.name, u32::from_le_bytes))
-                    .collect::<Parsed<_>>()?;
-                let mut corners = Table::default();
-                for &(piece, place) in cells {
-                    let ((part, own), ids) = (&parts[piece as usize], &ids[piece as usize]);
-                    if place as usize >= part.len() || *own != dimension {
-                        return Err(garbled("types"));
-                    }
-                    corners.push(
-                        part[place as usize]
-                            .iter()
-                            .map(|&node| ids.get(node as usize).copied().unwrap_or(u32::MAX)),
-                    );
-                }
-                corners
-            }
+        let (corners, dimension) = self.0.corners()?;
+        let is_valid = |&node: &u32| (node as usize) < nodes.len() || (node == END_OF_FACE && dimension == 3);
+        if !corners.items().iter().all(is_valid) || corners.rows().any(<[u32]>::is_empty) {
+            return Err("`connectivity` holds impossible values".to_owned());
+        }
+        let ids = |name: &str, count: usize| match is_piece {
+            true => self.read(name, Some(count), u32::from_le_bytes, |_| true),
+            false => Ok((0..count as u32).collect()),
         };
-        let all_valid = corners
-            .items()
-            .iter()
-            .all(|&node| (node as usize) < nodes || (node == END_OF_FACE && dimension == 3));
-        all_valid
-            .then_some((corners, dimension))
-            .ok_or_else(|| "`connectivity` holds impossible values".to_owned())
-    }
-}
-
-/// A frame's cells, as it lists them.
-pub struct FrameCells {
-    nodes: Vec<DVec3>,
-    corners: Table<u32>,
-    dimension: usize,
-}
-
-impl FrameCells {
-    pub fn count(&self) -> usize {
-        self.corners.len()
-    }
-
-    pub fn into_mesh(self) -> Parsed<Mesh> {
-        let Self { nodes, corners, dimension } = self;
-        let rings = |row: &[u32]| match row.split_last() {
-            Some((&END_OF_FACE, faces)) => {
-                faces.split(|&node| node == END_OF_FACE).map(<[u32]>::to_vec).collect()
-            }
-            _ => rings_of_element(row),
+        let (ids, node_ids) = (ids(CELL_ID.name, corners.len())?, ids(NODE_ID.name, nodes.len())?);
+        let are_ghosts = match is_piece {
+            true => self.read(GHOST_TYPE.name, Some(ids.len()), |[kind]| kind != 0, |_| true)?,
+            false => vec![false; ids.len()],
         };
-        let mesh = if corners.items().contains(&END_OF_FACE) || corners.rows().any(<[u32]>::is_empty) {
-            Mesh::of_polyhedra(nodes, corners.rows().map(rings))
-        } else {
-            Mesh::rebuild(dimension, nodes, corners)
-        };
-        mesh.map_err(|_| "its cells are tangled".to_owned())
+        Ok((CellList { dimension, nodes, corners, ids, node_ids }, are_ghosts))
     }
 }

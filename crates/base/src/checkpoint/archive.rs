@@ -115,7 +115,7 @@ impl<'a, 'file> Archive<'a, 'file> {
     }
 }
 
-pub(super) fn fill<T: DeserializeOwned>(values: &mut [T], contents: &[u8]) -> Option<()> {
+fn fill<T: DeserializeOwned>(values: &mut [T], contents: &[u8]) -> Option<()> {
     let (length, mut rest): (usize, _) = postcard::take_from_bytes(contents).ok()?;
     for value in &mut *values {
         (*value, rest) = postcard::take_from_bytes(rest).ok()?;

@@ -1,9 +1,21 @@
-//! Saves and restores what is distributed over ranks. The root rank stores it whole and in the order of the
-//! whole mesh, so a checkpoint does not depend on the number of ranks.
+//! Saves and restores what is distributed over ranks. An array is stored in the order of the whole mesh, so a
+//! checkpoint does not depend on the number of ranks. It passes through the root rank a window at a time.
 
-use super::archive::{Archive, Mode, fill};
+use super::archive::{Archive, Mode};
+use super::file::Sink;
 use crate::ranks::{self, Distribution, Items, Message};
+use postcard::ser_flavors::Size;
+use std::io;
 use std::ops::Range;
+
+/// In items.
+const WINDOW: usize = 1 << 15;
+/// No item is longer.
+const MAX_ITEM_BYTES: usize = 128;
+
+fn windows(total: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..total).step_by(WINDOW).map(move |first| first..total.min(first + WINDOW))
+}
 
 impl Archive<'_, '_> {
     /// An array with a value for each of the mesh's `items`, or with none at all.
@@ -25,25 +37,30 @@ impl Archive<'_, '_> {
         }
     }
 
+    fn write(&mut self, work: impl FnOnce(&mut Sink, &str) -> io::Result<()>) {
+        if let Mode::Saving { sink, outcome: outcome @ Ok(()) } = &mut self.mode {
+            *outcome = work(sink, &self.prefix);
+        }
+    }
+
     /// Each rank encodes its own items, and the root rank only puts the bytes in order.
     fn save_runs<T: Message>(&mut self, name: &str, values: &[T], distribution: &Distribution, total: usize) {
-        let (mut bytes, mut runs) = (Vec::new(), Vec::new());
-        for run in distribution.runs() {
-            let start = bytes.len();
-            values[run.place..][..run.len].iter().for_each(|value| ranks::append(value, &mut bytes));
-            runs.push((run.id, start..bytes.len()));
-        }
-        let others: Vec<Vec<(usize, Range<usize>)>> = self.layout.ranks.gather_others(&runs);
-        let bytes = self.layout.ranks.gather_bytes(bytes);
-        let of_ranks = [runs].into_iter().chain(others).zip(&bytes);
-        let mut runs: Vec<_> = of_ranks
-            .flat_map(|(runs, bytes)| runs.into_iter().map(|(id, place)| (id, &bytes[place])))
-            .collect();
-        runs.sort_unstable_by_key(|run| run.0);
-        let length = ranks::encode(&total);
-        let pieces: Vec<_> = [&length[..]].into_iter().chain(runs.into_iter().map(|run| run.1)).collect();
-        if let Mode::Saving { sink, outcome: outcome @ Ok(()), .. } = &mut self.mode {
-            *outcome = sink.record(&format!("{}{name}", self.prefix), &pieces);
+        let (ranks, count) = (self.layout.ranks, ranks::encode(&total));
+        let size = |value: &T| postcard::serialize_with_flavor(value, Size::default()).unwrap_or(0);
+        let own: usize = distribution.runs_among(0..total).flat_map(|run| &values[run.1]).map(size).sum();
+        let length = count.len() + ranks.sum(own as f64) as usize;
+        self.write(|sink, prefix| {
+            sink.begin_record(&format!("{prefix}{name}"), length).and_then(|()| sink.put(&count))
+        });
+        for window in windows(total) {
+            let encode = |(id, places): (usize, Range<usize>)| {
+                let mut bytes = Vec::new();
+                values[places].iter().for_each(|value| ranks::append(value, &mut bytes));
+                (id, bytes)
+            };
+            let mut runs = ranks.items_on_root(distribution.runs_among(window).map(encode));
+            runs.sort_unstable_by_key(|run| run.0);
+            self.write(|sink, _| runs.iter().try_for_each(|run| sink.put(&run.1)));
         }
     }
 
@@ -55,22 +72,58 @@ impl Archive<'_, '_> {
         total: usize,
     ) {
         let (ranks, Mode::Restoring { records, .. }) = (self.layout.ranks, &self.mode) else { return };
-        let contents = records.local(&format!("{}{name}", self.prefix));
-        let items = contents.as_deref().and_then(items::<T>).filter(|items| items.len() == total);
-        self.require(name, || items.is_some() || !ranks.is_root());
-        if self.has_restored() {
-            let answer = |distribution: &Distribution| {
-                let (items, mut bytes) =
-                    (items.as_deref().unwrap_or_default(), ranks::encode(&distribution.ids().len()));
-                distribution.ids().iter().for_each(|&id| bytes.extend(items[id as usize]));
-                bytes
-            };
-            let bytes = ranks.serve_others(distribution, answer).unwrap_or_else(|| answer(distribution));
-            self.require(name, || fill(values, &bytes).is_some());
+        let (record, count, ids) =
+            (format!("{}{name}", self.prefix), ranks::encode(&total), distribution.ids());
+        let mut places = Vec::from_iter(0..ids.len() as u32);
+        places.sort_unstable_by_key(|&place| ids[place as usize]);
+        let (mut start, mut left) = (count.len(), &places[..]);
+        let mut is_sound = values.len() == ids.len()
+            && records.local_part(&record, 0, start).map_or(!ranks.is_root(), |own| own == count);
+        for window in windows(total) {
+            let contents =
+                records.local_part(&record, start, MAX_ITEM_BYTES * window.len()).unwrap_or_default();
+            let items = items::<T>(&contents, window.len());
+            start += items.iter().map(|item| item.len()).sum::<usize>();
+            let own;
+            (own, left) =
+                left.split_at(left.partition_point(|&place| (ids[place as usize] as usize) < window.end));
+            let wanted = Vec::from_iter(own.iter().map(|&place| ids[place as usize] as usize - window.start));
+            let bytes: Vec<u8> = ranks.serve(&wanted, |wanted| {
+                wanted.iter().filter_map(|&item| items.get(item)).flat_map(|item| *item).copied().collect()
+            });
+            let mut rest = postcard::Deserializer::from_bytes(&bytes);
+            for &place in own {
+                is_sound =
+                    is_sound && T::deserialize(&mut rest).map(|value| values[place as usize] = value).is_ok();
+            }
         }
+        is_sound &= records.local_part(&record, start, 1).is_none_or(|rest| rest.is_empty());
+        self.require(name, || is_sound);
     }
 
-    /// A value with distributed arrays within it. `copy` lists them, each with its distribution in `layout`.
+    /// A field that is empty on all ranks, or on none.
+    pub fn field_or_none<T: Message + Clone + Default>(
+        &mut self,
+        name: &str,
+        values: &mut Vec<T>,
+        items: Items,
+    ) {
+        let (ranks, distribution) = (self.layout.ranks, self.layout.of(items));
+        let is_empty = match &self.mode {
+            Mode::Saving { .. } => values.is_empty(),
+            Mode::Restoring { records, .. } => {
+                let heading = records.local_part(&format!("{}{name}", self.prefix), 0, 1);
+                ranks.any(heading == Some(ranks::encode(&0usize)))
+            }
+        };
+        if is_empty || !ranks.is_parallel() {
+            return self.value(name, values);
+        }
+        values.resize(distribution.ids().len(), T::default());
+        self.spread(name, values, distribution);
+    }
+
+    /// A value with distributed arrays within it, which the root rank holds whole. `copy` lists them, each with its distribution in `layout`.
     pub fn divided<T: Message + Default, L: Message>(
         &mut self,
         name: &str,
@@ -111,12 +164,11 @@ impl Archive<'_, '_> {
     }
 }
 
-/// The bytes of each item of an array.
-fn items<T: Message>(contents: &[u8]) -> Option<Vec<&[u8]>> {
-    let (length, mut rest): (usize, _) = postcard::take_from_bytes(contents).ok()?;
+/// The bytes of each of the first `count` items, or of as many as there are.
+fn items<T: Message>(mut contents: &[u8], count: usize) -> Vec<&[u8]> {
     let next = |_| {
-        let after = postcard::take_from_bytes::<T>(rest).ok()?.1;
-        rest.split_off(..rest.len() - after.len())
+        let after = postcard::take_from_bytes::<T>(contents).ok()?.1;
+        contents.split_off(..contents.len() - after.len())
     };
-    (0..length).map(next).collect()
+    (0..count).map_while(next).collect()
 }

@@ -37,7 +37,7 @@ impl<'a> Sink<'a> {
         self.file.write_all(&self.checksum.finalize().to_le_bytes())
     }
 
-    fn put(&mut self, bytes: &[u8]) -> io::Result<()> {
+    pub fn put(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.checksum.update(bytes);
         self.file.write_all(bytes)
     }
@@ -45,19 +45,17 @@ impl<'a> Sink<'a> {
     /// A record of `value`, which is never held in memory as bytes.
     pub fn encode<T: Serialize + ?Sized>(&mut self, name: &str, value: &T) -> io::Result<()> {
         let length = postcard::serialize_with_flavor(value, Size::default()).map_err(io::Error::other)?;
-        self.put(&(name.len() as u64).to_le_bytes())?;
-        self.put(name.as_bytes())?;
-        self.put(&(length as u64).to_le_bytes())?;
+        self.begin_record(name, length)?;
         let chunks =
             Chunks { sink: self, bytes: Vec::with_capacity(length.min(CHUNK_BYTES)), outcome: Ok(()) };
         postcard::serialize_with_flavor(value, chunks).map_err(io::Error::other)?
     }
 
-    pub fn record(&mut self, name: &str, contents: &[&[u8]]) -> io::Result<()> {
-        [&[name.as_bytes()], contents].into_iter().try_for_each(|pieces| {
-            self.put(&pieces.iter().map(|piece| piece.len() as u64).sum::<u64>().to_le_bytes())?;
-            pieces.iter().try_for_each(|piece| self.put(piece))
-        })
+    /// Contents of that `length` must follow.
+    pub fn begin_record(&mut self, name: &str, length: usize) -> io::Result<()> {
+        self.put(&(name.len() as u64).to_le_bytes())?;
+        self.put(name.as_bytes())?;
+        self.put(&(length as u64).to_le_bytes())
     }
 }
 
@@ -171,6 +169,13 @@ impl Records {
     /// None except on the root rank.
     pub(super) fn local(&self, name: &str) -> Option<Vec<u8>> {
         read_range(&mut **self.file.as_ref()?.lock().ok()?, self.places.get(name)?.clone()).ok()
+    }
+
+    /// Up to `length` of a record's bytes from `start`, likewise.
+    pub(super) fn local_part(&self, name: &str, start: usize, length: usize) -> Option<Vec<u8>> {
+        let place = self.places.get(name)?;
+        let [start, end] = [start, start + length].map(|offset| place.end.min(place.start + offset as u64));
+        read_range(&mut **self.file.as_ref()?.lock().ok()?, start..end).ok()
     }
 
     pub(super) fn contents(&self, name: &str) -> Option<Vec<u8>> {

@@ -7,10 +7,10 @@ use std::ops::Range;
 
 /// Items that this rank owns, and that are contiguous in both arrays.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Run {
-    pub place: usize,
-    pub id: usize,
-    pub len: usize,
+struct Run {
+    place: usize,
+    id: usize,
+    len: usize,
 }
 
 /// An item has a *place* in its rank's array, and an *id* in the whole. Several ranks may hold it, but only
@@ -48,10 +48,6 @@ impl Distribution {
         &self.ids
     }
 
-    pub fn runs(&self) -> &[Run] {
-        &self.runs
-    }
-
     #[inline]
     pub fn id(&self, place: usize) -> usize {
         self.ids.get(place).map_or(place, |&id| id as usize)
@@ -65,6 +61,15 @@ impl Distribution {
         }
         let run = self.runs[..self.runs.partition_point(|run| run.id <= id)].last()?;
         (id - run.id < run.len).then(|| run.place + id - run.id)
+    }
+
+    /// The places of the owned items among these `ids`, each run with its first id.
+    pub fn runs_among(&self, ids: Range<usize>) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let runs = &self.runs[self.runs.partition_point(|run| run.id + run.len <= ids.start)..];
+        runs.iter().take_while(move |run| run.id < ids.end).map(move |run| {
+            let (first, end) = (run.id.max(ids.start), (run.id + run.len).min(ids.end));
+            (first, run.place + first - run.id..run.place + end - run.id)
+        })
     }
 
     #[inline]

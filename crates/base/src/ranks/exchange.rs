@@ -102,38 +102,3 @@ impl Exchange {
         }
     }
 }
-
-impl Ranks {
-    /// Gives each of `values` the `merge` of all that have its key, on any rank. No rank has a key twice.
-    pub fn merge_by_key<T: Message + Clone>(
-        self,
-        keys: &[u64],
-        values: &mut [T],
-        merge: impl Fn(&mut T, &T),
-    ) {
-        if !self.is_parallel() {
-            return;
-        }
-        // Each key has a home rank, which merges its values and sends the result back.
-        let mut by_home = BTreeMap::<usize, Vec<usize>>::new();
-        (0..keys.len())
-            .for_each(|place| by_home.entry(keys[place] as usize % self.count()).or_default().push(place));
-        let entries =
-            |places: &[usize]| places.iter().map(|&place| (keys[place], values[place].clone())).collect();
-        let received: Vec<(usize, Vec<(u64, T)>)> =
-            self.deliver(by_home.iter().map(|(&home, places)| (home, entries(places))).collect());
-        let mut merged = BTreeMap::new();
-        for (key, value) in received.iter().flat_map(|message| &message.1) {
-            merged.entry(*key).and_modify(|known| merge(known, value)).or_insert_with(|| value.clone());
-        }
-        let reply =
-            |entries: &[(u64, T)]| entries.iter().map(|entry| merged[&entry.0].clone()).collect::<Vec<_>>();
-        let replies = received.iter().map(|(from, entries)| (*from, reply(entries))).collect();
-        let replies = self.send_receive(replies, &by_home.keys().copied().collect::<Vec<_>>());
-        by_home
-            .values()
-            .flatten()
-            .zip(replies.into_iter().flatten())
-            .for_each(|(&place, value)| values[place] = value);
-    }
-}

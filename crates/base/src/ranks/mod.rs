@@ -8,10 +8,12 @@ mod communicator;
 mod distribution;
 mod exchange;
 mod failure;
+mod keys;
 mod launch;
 mod message;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod simulated;
 mod world;
 
 pub use communicator::{Graph, Traffic};

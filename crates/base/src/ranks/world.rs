@@ -1,7 +1,7 @@
 //! All the ranks of a run, and the collective operations on them.
 
 use super::communicator::{Communicator, Graph, ROOT, Reduction, Traffic};
-use super::message::{Message, decode, encode};
+use super::message::{Message, decode, encode, receive, send};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -69,6 +69,14 @@ impl Ranks {
         self.reduce([value], Reduction::Max)[0]
     }
 
+    /// Replaces each of `values` with its least on any rank.
+    pub fn min_each(self, values: &mut [f64]) {
+        let negate = |values: &mut [f64]| values.iter_mut().for_each(|value| *value = -*value);
+        negate(values);
+        self.0.inspect(|comm| comm.reduce(values, Reduction::Max));
+        negate(values);
+    }
+
     #[inline]
     pub fn min(self, value: f64) -> f64 {
         -self.max(-value)
@@ -131,21 +139,6 @@ impl Ranks {
         own.unwrap_or_else(|| decode(&bytes))
     }
 
-    /// Every rank's bytes on the root rank, and none elsewhere.
-    pub(crate) fn gather_bytes(self, bytes: Vec<u8>) -> Vec<Vec<u8>> {
-        match self.0 {
-            Some(comm) if !self.is_root() => {
-                comm.send(ROOT, &bytes);
-                Vec::new()
-            }
-            comm => {
-                let others =
-                    comm.into_iter().flat_map(|comm| (1..comm.count()).map(|from| comm.receive(from)));
-                [bytes].into_iter().chain(others).collect()
-            }
-        }
-    }
-
     /// The values of the other ranks on the root rank, and none elsewhere.
     pub fn gather_others<T: Message>(self, value: &(impl Serialize + ?Sized)) -> Vec<T> {
         let mut values = Vec::new();
@@ -156,31 +149,21 @@ impl Ranks {
     /// The same, but the root rank holds only one at a time, for `take`.
     pub fn for_others<T: Message>(self, value: &(impl Serialize + ?Sized), mut take: impl FnMut(T)) {
         match self.0 {
-            Some(comm) if !self.is_root() => comm.send(ROOT, &encode(value)),
-            Some(comm) => (1..comm.count()).map(|from| decode(&comm.receive(from))).for_each(&mut take),
+            Some(comm) if !self.is_root() => send(comm, ROOT, value),
+            Some(comm) => (1..comm.count()).map(|from| receive(comm, from)).for_each(&mut take),
             None => {}
         }
     }
 
     /// The root rank answers each rank's request, and its own last.
     pub fn serve<Q: Message, A: Message>(self, request: &Q, mut answer: impl FnMut(&Q) -> A) -> A {
-        let bytes = self.serve_others(request, |request| encode(&answer(request)));
-        bytes.map_or_else(|| answer(request), |bytes| decode(&bytes))
-    }
-
-    /// The same in bytes, and with no answer for the root rank itself.
-    pub(crate) fn serve_others<Q: Message>(
-        self,
-        request: &Q,
-        mut answer: impl FnMut(&Q) -> Vec<u8>,
-    ) -> Option<Vec<u8>> {
-        let comm = self.0?;
+        let Some(comm) = self.0 else { return answer(request) };
         if self.is_root() {
-            (1..comm.count()).for_each(|rank| comm.send(rank, &answer(&decode(&comm.receive(rank)))));
-            return None;
+            (1..comm.count()).for_each(|rank| send(comm, rank, &answer(&receive(comm, rank))));
+            return answer(request);
         }
-        comm.send(ROOT, &encode(request));
-        Some(comm.receive(ROOT))
+        send(comm, ROOT, request);
+        receive(comm, ROOT)
     }
 
     /// Sends a message to each of some ranks, and receives one from each of `senders`.

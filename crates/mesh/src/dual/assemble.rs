@@ -1,38 +1,72 @@
-//! Numbers the dual's cells, faces and nodes, and measures them.
+//! Numbers the dual's faces and nodes, and measures them.
 
-use super::drawn::DrawnMesh;
+use super::drawn::{DrawnMesh, Parent};
 use super::faces::{Faces, NONE};
-use super::grouping::group_corners;
 use super::nodes::Nodes;
+use super::numbering::Numbering;
 use crate::assemble::volume_and_centroid;
-use crate::bounds::Bounds;
 use crate::link::Link;
 use crate::mesh::{FaceZone, Joins, Mesh, Patch};
-use crate::order;
 use crate::shape::Shape;
 use glam::{DMat3, DVec3};
 use nappe_base::parallel;
 use nappe_base::table::Table;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// Walls hold a cell's centre off them in the directions in which they have more than about this share of their area.
 const MIN_WALL_SHARE: f64 = 0.02;
 
 /// The dual of a whole mesh. It has the same patches and face zones, and fills the same space.
 pub fn median_dual(drawn: Mesh) -> (Mesh, DrawnMesh) {
-    let (mut groups, cells) = group_corners(&drawn);
-    let nodes = Nodes::new(&drawn);
-    let mut faces = Faces::new(&drawn, &nodes, &groups);
-    let is_joined: Vec<_> = faces.parents.iter().map(|&parent| nodes.is_joined(parent as usize)).collect();
-    order_cells(drawn.dimension, (&nodes, &is_joined), cells, &mut faces, &mut groups);
+    let Numbering { corner_cells, nodes } = Numbering::new(&drawn);
+    let cells = Cells { of_corners: &corner_cells, owned: nodes.len(), with_halo: nodes.len(), ids: &[] };
+    let (mesh, parents) = assemble(&drawn, cells);
+    let parents = boundary_parents(&mesh, &drawn, &parents, |_| 0);
+    let drawn = DrawnMesh { mesh: Arc::new(drawn), corner_cells, dual: mesh.halo(), parents };
+    (mesh, drawn)
+}
 
-    // Inner faces by their owner, and then the parts of each join and patch in the order of the drawn faces.
-    let is_turned = |face: usize| !is_joined[face] && faces.cells[face][0] > faces.cells[face][1];
+/// The dual cells of a drawn mesh, or of a part of one. The owned ones come first, then their halo, and then any others.
+#[derive(Clone, Copy)]
+pub struct Cells<'a> {
+    pub of_corners: &'a [u32],
+    pub owned: usize,
+    pub with_halo: usize,
+    /// Empty if the mesh is whole.
+    pub ids: &'a [u32],
+}
+
+impl Cells<'_> {
+    fn id(self, cell: u32) -> u32 {
+        self.ids.get(cell as usize).copied().unwrap_or(cell)
+    }
+
+    /// What sorts the inner faces by their owner, and then the parts of each join and patch by the drawn faces. `parent` is
+    /// None for an inner one.
+    pub fn face_key(self, sides: [u32; 2], parent: Option<u32>) -> [u32; 3] {
+        let [owner, neighbour] = sides.map(|cell| self.id(cell));
+        parent
+            .map_or([0, owner.min(neighbour), owner.max(neighbour)], |parent| [parent + 1, owner, neighbour])
+    }
+}
+
+/// The dual, and the drawn face that each of its faces is a part of, if any. Its halo is not yet measured.
+pub fn assemble(drawn: &Mesh, dual: Cells) -> (Mesh, Vec<u32>) {
+    let (nodes, cells) = (Nodes::new(drawn), dual.with_halo);
+    let mut faces = Faces::new(drawn, &nodes, dual.of_corners, cells);
+    let is_joined: Vec<_> = faces.parents.iter().map(|&parent| nodes.is_joined(parent as usize)).collect();
     let mut order: Vec<_> = (0..faces.cells.len()).collect();
-    order.sort_by_cached_key(|&face| match faces.cells[face] {
-        [owner, neighbour] if neighbour == NONE || is_joined[face] => (faces.parents[face] + 1, owner, 0),
-        [owner, neighbour] => (0, owner.min(neighbour), owner.max(neighbour)),
+    order.sort_by_cached_key(|&face| {
+        let is_outer = faces.cells[face][1] == NONE || is_joined[face];
+        dual.face_key(faces.cells[face], is_outer.then_some(faces.parents[face]))
     });
+    let (positions, cell_nodes, next_twins) =
+        number_nodes((drawn, dual), nodes, &mut faces, (&order, &is_joined));
+    order.retain(|&face| faces.cells[face].iter().any(|&cell| (cell as usize) < dual.owned));
+
+    let is_turned =
+        |face: usize| !is_joined[face] && dual.id(faces.cells[face][0]) > dual.id(faces.cells[face][1]);
     let inner = order.partition_point(|&face| faces.cells[face][1] != NONE && !is_joined[face]);
     let parts = |whole: &Range<usize>| {
         let before =
@@ -58,7 +92,9 @@ pub fn median_dual(drawn: Mesh) -> (Mesh, DrawnMesh) {
     let link = |side: usize| Link { side: side as u32, other: face_slots[side >> 1][!side & 1] };
     let links = Table::grouped(cells, || {
         let sides = face_slots.as_flattened().iter().enumerate();
-        sides.filter(|(_, slot)| (**slot as usize) < cells).map(|(side, &cell)| (cell as usize, link(side)))
+        sides
+            .filter(|(_, slot)| (**slot as usize) < dual.owned)
+            .map(|(side, &cell)| (cell as usize, link(side)))
     });
     let parts_of_faces = Table::grouped(drawn.interior_faces, || {
         let parents = order[..interior_faces].iter().map(|&old| faces.parents[old] as usize);
@@ -69,106 +105,112 @@ pub fn median_dual(drawn: Mesh) -> (Mesh, DrawnMesh) {
             let side = |&part: &usize| 2 * part + (whole.side() ^ usize::from(is_turned(order[part])));
             parts_of_faces[whole.face()].iter().map(side)
         });
-        FaceZone { name: zone.name.clone(), links: parts.map(link).collect() }
+        let mut links: Vec<_> = parts.map(link).collect();
+        links.sort_unstable_by_key(|link| link.face());
+        FaceZone { name: zone.name.clone(), links }
     };
 
+    let (quadrature_points, parents): (_, Vec<_>) =
+        order.iter().map(|&old| (faces.points[old], faces.parents[old])).unzip();
+    faces.points = Vec::new();
     let mut mesh = Mesh {
         dimension: drawn.dimension,
-        nodes: Vec::new(),
-        node_cells: Table::default(),
+        node_cells: cell_nodes.transposed(positions.len()),
+        nodes: positions,
         shapes: vec![if drawn.dimension == 2 { Shape::Polygon } else { Shape::Polyhedron }; cells],
-        cell_nodes: Table::default(),
+        cell_nodes,
         volumes: Vec::new(),
         centres: Vec::new(),
         face_zones: drawn.face_zones.iter().map(zone).collect(),
         links,
         face_slots,
         face_nodes,
-        quadrature_points: order.iter().map(|&old| faces.points[old]).collect(),
+        quadrature_points,
         interior_faces,
         patches: Vec::from_iter(
             drawn.patches.iter().map(|patch| Patch { name: patch.name.clone(), faces: parts(&patch.faces) }),
         ),
         joins: Joins {
             shifts: drawn.periods().iter().map(|(joined, shift)| (parts(joined), *shift)).collect(),
-            next_twins: Vec::new(),
+            next_twins,
         },
         part: None,
     };
-    add_nodes(&mut mesh, &drawn, nodes, &groups);
-    mesh.node_cells = mesh.cell_nodes.transposed(mesh.nodes.len());
-    let measures = parallel::collect(cells, |cell| {
+    let mut measures = parallel::collect(dual.owned, |cell| {
         let (volume, centroid) = volume_and_centroid(&mesh, cell);
-        let links = mesh.links[cell].iter().filter(|link| faces.parents[order[link.face()]] != NONE);
+        let links = mesh.links[cell].iter().filter(|link| parents[link.face()] != NONE);
         (volume, centre(&mesh, cell, centroid, links.map(|link| mesh.face_area(link.face()))))
     });
+    measures.resize(cells, Default::default());
     (mesh.volumes, mesh.centres) = measures.into_iter().unzip();
-
-    let parent = |face: usize| {
-        let parent = faces.parents[order[face]];
-        (parent, (mesh.face_area(face).length() / drawn.face_area(parent as usize).length()) as f32)
-    };
-    let parents = (interior_faces..mesh.faces()).map(parent).collect();
-    (mesh, DrawnMesh { mesh: drawn, corner_cells: groups, dual_cells: cells, parents })
+    (mesh, parents)
 }
 
-/// Renumbers the cells in `faces` and `groups`, so that neighbours are close in memory.
-fn order_cells(
-    dimension: usize,
-    (nodes, is_joined): (&Nodes, &[bool]),
-    cells: usize,
+/// For each boundary face. `rank` gives that of a drawn cell.
+pub fn boundary_parents(
+    mesh: &Mesh,
+    drawn: &Mesh,
+    parents: &[u32],
+    rank: impl Fn(usize) -> u32,
+) -> Vec<Parent> {
+    let describe = |face: usize| {
+        let parent = parents[face] as usize;
+        Parent {
+            rank: rank(drawn.sides(parent).0),
+            id: drawn.layout().faces.id(parent) as u32,
+            share: (mesh.face_area(face).length() / drawn.face_area(parent).length()) as f32,
+        }
+    };
+    (mesh.interior_faces..mesh.faces()).map(describe).collect()
+}
+
+/// Numbers the nodes by first use, in `faces` too. Returns their positions, each cell's nodes with its drawn node first, and
+/// the nodes' next twins.
+fn number_nodes(
+    (drawn, dual): (&Mesh, Cells),
+    nodes: Nodes,
     faces: &mut Faces,
-    groups: &mut [u32],
-) {
-    let inner = || (0..faces.cells.len()).filter(|&face| faces.cells[face][1] != NONE && !is_joined[face]);
-    let links = Table::grouped(cells, || {
-        inner().flat_map(|face| faces.cells[face].map(|cell| (cell as usize, face)))
+    (order, is_joined): (&[usize], &[bool]),
+) -> (Vec<DVec3>, Table<u32>, Vec<u32>) {
+    let mut drawn_nodes = vec![NONE; dual.with_halo];
+    for (&cell, &node) in dual.of_corners.iter().zip(drawn.cell_nodes.items()) {
+        drawn_nodes.get_mut(cell as usize).into_iter().for_each(|least| *least = node.min(*least));
+    }
+    // The nodes at the far end of a join are on the cell's other faces too.
+    let near_faces = Table::grouped(dual.with_halo, || {
+        let sides = |face: usize| faces.cells[face][..2 - usize::from(is_joined[face])].iter();
+        let pairs =
+            order.iter().flat_map(move |&face| sides(face).map(move |&cell| (cell as usize, face as u32)));
+        pairs.filter(|pair| pair.0 < dual.with_halo)
     });
-    let bounds = |cell: usize| {
-        Bounds::of_nodes(&nodes.positions, links[cell].iter().flat_map(|&face| &faces.nodes[face]))
-    };
-    let neighbours =
-        |cell: usize| links[cell].iter().flat_map(|&face| faces.cells[face]).map(|other| other as usize);
-    let mut new_index = vec![0; cells];
-    for (old, new) in order::blocks(dimension, cells, bounds, neighbours).into_iter().zip(0..) {
-        new_index[old as usize] = new;
-    }
-    for cell in faces.cells.as_flattened_mut().iter_mut().chain(groups).filter(|cell| **cell != NONE) {
-        *cell = new_index[*cell as usize];
-    }
-}
-
-/// Lists each cell's nodes, with its drawn node first, and numbers them by first use.
-fn add_nodes(mesh: &mut Mesh, drawn: &Mesh, nodes: Nodes, groups: &[u32]) {
-    let mut drawn_nodes = vec![0; mesh.shapes.len()];
-    groups.iter().zip(drawn.cell_nodes.items()).for_each(|(&cell, &node)| drawn_nodes[cell as usize] = node);
-    let (mut new_index, mut last_user) =
-        (vec![NONE; nodes.positions.len()], vec![NONE; nodes.positions.len()]);
-    let (mut positions, mut cell_nodes) = (Vec::with_capacity(nodes.positions.len()), Table::default());
-    for (cell, first) in (0u32..).zip(&drawn_nodes) {
-        // The nodes at the far end of a join are on the cell's other faces too.
-        let near = mesh.links[cell as usize].iter().filter(|&&link| mesh.shift_to_face(link) == DVec3::ZERO);
-        let all = [first].into_iter().chain(near.flat_map(|link| &mesh.face_nodes[link.face()]));
+    let (mut new_index, mut last_user) = (vec![NONE; nodes.len()], vec![NONE; nodes.len()]);
+    let (mut count, mut cell_nodes) = (0, Table::default());
+    for ((cell, first), own) in (0u32..).zip(&drawn_nodes).zip(near_faces.rows()) {
+        let all = [first].into_iter().chain(own.iter().flat_map(|&face| &faces.nodes[face as usize]));
         let new = all
             .map(|&node| node as usize)
             .filter(|&node| std::mem::replace(&mut last_user[node], cell) != cell);
         cell_nodes.push(new.map(|node| {
             if new_index[node] == NONE {
-                new_index[node] = positions.len() as u32;
-                positions.push(nodes.positions[node]);
+                (new_index[node], count) = (count, count + 1);
             }
             new_index[node]
         }));
     }
-    mesh.face_nodes.items_mut().iter_mut().for_each(|node| *node = new_index[*node as usize]);
-    if !mesh.periods().is_empty() {
-        let (mut sets, mut next_twins) = (nodes.twins(drawn), Vec::from_iter(0..positions.len() as u32));
-        for (node, &new) in new_index.iter().enumerate() {
-            next_twins.swap(new as usize, new_index[sets.root(node)] as usize);
-        }
-        mesh.joins.next_twins = next_twins;
+    drop((last_user, near_faces));
+    faces.nodes.items_mut().iter_mut().for_each(|node| *node = new_index[*node as usize]);
+    let (mut positions, mut next_twins) = (vec![DVec3::ZERO; count as usize], Vec::new());
+    for (position, &new) in nodes.positions(drawn).zip(&new_index).filter(|own| *own.1 != NONE) {
+        positions[new as usize] = position;
     }
-    (mesh.nodes, mesh.cell_nodes) = (positions, cell_nodes);
+    if !drawn.periods().is_empty() {
+        let (mut sets, mut firsts) = (nodes.twins(drawn), vec![None; nodes.len()]);
+        next_twins.extend(0..count);
+        for (node, &new) in new_index.iter().enumerate().filter(|own| *own.1 != NONE) {
+            next_twins.swap(new as usize, *firsts[sets.root(node)].get_or_insert(new) as usize);
+        }
+    }
+    (positions, cell_nodes, next_twins)
 }
 
 /// Where a cell's values lie: at its drawn node, but as far from the drawn faces that bound it, which have these `areas`,

@@ -12,6 +12,8 @@ pub const NONE: u32 = u32::MAX;
 
 #[derive(Default)]
 pub struct Faces {
+    /// Only the faces of so many cells are kept.
+    wanted: u32,
     /// The owner and the neighbour.
     pub cells: Vec<[u32; 2]>,
     pub nodes: Table<u32>,
@@ -31,15 +33,15 @@ struct Wedge {
 
 impl Faces {
     /// `groups` holds each corner's dual cell.
-    pub fn new(mesh: &Mesh, nodes: &Nodes, groups: &[u32]) -> Self {
-        let mut faces = Self::default();
+    pub fn new(mesh: &Mesh, nodes: &Nodes, groups: &[u32], wanted: usize) -> Self {
+        let mut faces = Self { wanted: wanted as u32, ..Self::default() };
         if mesh.dimension == 2 {
             (0..mesh.faces()).for_each(|face| faces.cross_face(mesh, nodes, groups, face));
         } else {
             let mut wedges = Vec::new();
             for node in 0..mesh.nodes.len() as u32 {
                 find_wedges(mesh, nodes, groups, node, &mut wedges);
-                faces.cross_edges(nodes, node, &mut wedges);
+                faces.cross_edges(mesh, nodes, node, &mut wedges);
             }
         }
         let is_parted = parted_nodes(mesh, groups);
@@ -52,9 +54,13 @@ impl Faces {
         faces
     }
 
+    fn is_wanted(&self, cells: [u32; 2]) -> bool {
+        cells[0].min(cells[1]) < self.wanted
+    }
+
     fn push(&mut self, cells: [u32; 2], nodes: impl IntoIterator<Item = u32>, point: DVec3, parent: u32) {
         // A sliver's edge lies within one cell.
-        if cells[0] == cells[1] {
+        if cells[0] == cells[1] || !self.is_wanted(cells) {
             return;
         }
         self.cells.push(cells);
@@ -71,21 +77,27 @@ impl Faces {
         let mut chain = vec![middle, nodes.of_cell(owner)];
         if face < mesh.interior_faces && cells(0) == cells(1) && !nodes.is_joined(face) {
             chain.insert(0, nodes.of_cell(neighbour));
-        } else if face < mesh.interior_faces {
+        } else if face < mesh.interior_faces && self.is_wanted(cells(1)) {
             let link = mesh.links[neighbour].iter().find(|link| link.face() == face && link.side() == 1);
             let far = nodes.of_link(*link.expect("a face is linked to both its cells"));
-            self.push(cells(1), [nodes.of_cell(neighbour), far], nodes.positions[far as usize], NONE);
+            self.push(
+                cells(1),
+                [nodes.of_cell(neighbour), far],
+                mesh.face_middle(face) - mesh.shift(face),
+                NONE,
+            );
         }
-        self.push(cells(0), chain, nodes.positions[middle as usize], NONE);
+        self.push(cells(0), chain, mesh.face_middle(face), NONE);
     }
 
     /// Chains the wedges into fans about the edges' midpoints. It uses them up.
-    fn cross_edges(&mut self, nodes: &Nodes, node: u32, wedges: &mut Vec<Wedge>) {
+    fn cross_edges(&mut self, mesh: &Mesh, nodes: &Nodes, node: u32, wedges: &mut Vec<Wedge>) {
         wedges.sort_by_key(|wedge| (wedge.far_node, wedge.cells));
         let mut fan = Vec::new();
         for mut left in wedges.chunk_by_mut(|a, b| (a.far_node, a.cells) == (b.far_node, b.cells)) {
             while !left.is_empty() {
                 let (midpoint, cells) = (nodes.of_edge(node, left[0].far_node), left[0].cells);
+                let point = mesh.nodes[node as usize].midpoint(mesh.nodes[left[0].far_node as usize]);
                 let is_first = |wedge: &Wedge| left.iter().all(|other| other.rim[2] != wedge.rim[0]);
                 let mut next = Some(left.iter().position(is_first).unwrap_or(0));
                 fan.extend([midpoint, left[next.unwrap_or(0)].rim[0]]);
@@ -95,7 +107,7 @@ impl Faces {
                     fan.extend([centre, end]);
                     next = left.iter().position(|wedge| wedge.rim[0] == end);
                 }
-                self.push(cells, fan.drain(..), nodes.positions[midpoint as usize], NONE);
+                self.push(cells, fan.drain(..), point, NONE);
             }
         }
         wedges.clear();

@@ -11,9 +11,12 @@ mod drawn;
 mod faces;
 mod grouping;
 mod nodes;
+mod numbering;
+mod part;
 mod sets;
 mod slivers;
 
 pub use assemble::median_dual;
-pub use drawn::DrawnMesh;
+pub use drawn::{DrawnMesh, Parent};
+pub(crate) use part::part;
 pub(crate) use sets::Sets;

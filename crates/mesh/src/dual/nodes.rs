@@ -7,9 +7,8 @@ use glam::DVec3;
 use nappe_base::table::Table;
 use std::ops::Range;
 
+/// The drawn nodes come first.
 pub struct Nodes {
-    /// The drawn nodes come first.
-    pub positions: Vec<DVec3>,
     first_cell: usize,
     first_face: usize,
     /// The faces of periodic joins have a second middle, at their neighbour's end.
@@ -24,24 +23,31 @@ impl Nodes {
     pub fn new(mesh: &Mesh) -> Self {
         let joined = mesh.periods().iter().map(|period| period.0.len()).sum::<usize>();
         let joined_faces = mesh.interior_faces - joined..mesh.interior_faces;
-        let mut positions = mesh.nodes.clone();
-        let mut append = |points: &mut dyn Iterator<Item = DVec3>| {
-            let first = positions.len();
-            positions.extend(points);
-            first
-        };
         let edges = if mesh.dimension == 2 { Table::default() } else { edges(mesh) };
-        let mut midpoints = edges
-            .rows()
-            .zip(&mesh.nodes)
-            .flat_map(|(ends, from)| ends.iter().map(|&to| from.midpoint(mesh.nodes[to as usize])));
-        let first_cell = append(&mut mesh.centres.iter().copied());
-        let first_face = append(&mut (0..mesh.faces()).map(|face| mesh.face_middle(face)));
-        let first_far_face =
-            append(&mut joined_faces.clone().map(|face| mesh.face_middle(face) - mesh.shift(face)));
-        let first_edge = append(&mut midpoints);
-        drop(midpoints);
-        Self { positions, first_cell, first_face, joined_faces, first_far_face, first_edge, edges }
+        let (first_cell, first_face) = (mesh.nodes.len(), mesh.nodes.len() + mesh.cells());
+        let first_far_face = first_face + mesh.faces();
+        Self {
+            first_cell,
+            first_face,
+            joined_faces,
+            first_far_face,
+            first_edge: first_far_face + joined,
+            edges,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.first_edge + self.edges.items().len()
+    }
+
+    /// In their order.
+    pub fn positions(&self, mesh: &Mesh) -> impl Iterator<Item = DVec3> {
+        let middles = (0..mesh.faces()).map(|face| mesh.face_middle(face));
+        let far_middles = self.joined_faces.clone().map(|face| mesh.face_middle(face) - mesh.shift(face));
+        let edges = self.edges.rows().zip(&mesh.nodes);
+        let midpoints =
+            edges.flat_map(|(ends, from)| ends.iter().map(|&to| from.midpoint(mesh.nodes[to as usize])));
+        mesh.nodes.iter().chain(&mesh.centres).copied().chain(middles).chain(far_middles).chain(midpoints)
     }
 
     pub fn is_joined(&self, face: usize) -> bool {
@@ -74,7 +80,7 @@ impl Nodes {
 
     /// The sets of nodes that the joins make one.
     pub fn twins(&self, mesh: &Mesh) -> Sets {
-        let mut sets = Sets::new(self.positions.len());
+        let mut sets = Sets::new(self.len());
         for face in self.joined_faces.clone() {
             let near = &mesh.face_nodes[face];
             let far: Vec<_> =

@@ -2,8 +2,6 @@
 
 use super::{assert_close, msh, volume};
 use crate::generate::grid::{self, Extras};
-use crate::reconstruct::reconstruct;
-use crate::split::Splitter;
 use crate::{Mesh, Role, load::from_bytes, median_dual};
 use glam::{DMat3, DVec3};
 use proptest::prelude::*;
@@ -87,14 +85,6 @@ proptest! {
         let (dual, _) = median_dual(mesh);
         let identity = DMat3::from_diagonal(DVec3::new(1.0, 1.0, (dual.dimension - 2) as f64));
         prop_assert!((0..dual.cells()).all(|cell| gauss_moment(&dual, cell).abs_diff_eq(identity, 1e-12)));
-    }
-
-    #[test]
-    fn the_duals_parts_join_to_the_whole(mesh in blocks(), ranks in 2..5u32) {
-        let (whole, _) = median_dual(mesh);
-        let mut splitter = Splitter::new(&whole, (0..whole.cells() as u32).map(|cell| cell / 3 % ranks).collect());
-        let parts: Vec<_> = (0..ranks as usize).map(|rank| splitter.part(rank)).collect();
-        prop_assert_eq!(format!("{:?}", reconstruct(&parts).unwrap()), format!("{whole:?}"));
     }
 }
 

@@ -7,7 +7,6 @@ use crate::settings::Driving;
 use crate::sources::{hydraulic_radius, screen_force};
 use crate::transfer::CellProfile;
 use glam::DVec3;
-use nappe_base::parallel;
 use nappe_fv::{AsVector, Vector, find_cell, sum_over_patch};
 use std::ops::Range;
 
@@ -41,7 +40,10 @@ impl Flow {
     /// What it takes to move the flow to the drawn cells. Empty unless the mesh is a dual.
     pub fn profiles(&self) -> Vec<CellProfile> {
         let (mesh, state) = (&*self.grid.mesh, &self.state);
-        parallel::collect(if mesh.is_dual() { mesh.cells() } else { 0 }, |cell| CellProfile {
+        if !mesh.is_dual() {
+            return Vec::new();
+        }
+        mesh.collect_shared(|cell| CellProfile {
             centre: mesh.centres[cell],
             velocity: state.precise_velocity[cell],
             pressure: state.pressure[cell],

@@ -9,6 +9,7 @@ use glam::DVec3;
 use nappe_base::parallel;
 use nappe_base::table::Table;
 use nappe_mesh::{DrawnMesh, Mesh};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::ops::{Add, Mul};
 
@@ -174,15 +175,22 @@ impl<'a> Corners<'a> {
     /// For each dual cell, the mean of a `value` of the drawn cells and their corners.
     fn dual_means<T>(&self, weight: Weight, value: impl Fn(usize, Corner) -> T) -> Vec<T>
     where
-        T: Copy + Default + Add<Output = T> + std::ops::Div<f64, Output = T> + Mul<f64, Output = T>,
+        T: Copy
+            + Default
+            + Serialize
+            + DeserializeOwned
+            + Add<Output = T>
+            + std::ops::Div<f64, Output = T>
+            + Mul<f64, Output = T>,
     {
-        let mut sums = vec![(T::default(), 0.0); self.drawn.dual_cells];
+        let mut sums = vec![(T::default(), 0.0); self.drawn.dual.cells()];
         for (cell, volume) in self.drawn.mesh.volumes.iter().enumerate() {
             for (dual, corner) in self.of_cell(cell) {
                 let (weight, (sum, total)) = (volume * self.weight(weight, corner), sums[dual]);
                 sums[dual] = (sum + value(cell, corner) * weight, total + weight);
             }
         }
+        self.drawn.dual.add_up(&mut sums, |a, b| (a.0 + b.0, a.1 + b.1));
         sums.into_iter().map(|(sum, total)| sum / total).collect()
     }
 
@@ -225,7 +233,7 @@ fn corners_of_drawn<'a>(
 ) -> Corners<'a> {
     let mesh: &Mesh = &drawn.mesh;
     let surface = Surface::with_dispersed(mesh, fraction.to_vec(), dispersed.to_vec());
-    let planes = parallel::collect(mesh.cells(), |cell| surface.levelled_plane(mesh, settings.up(), cell));
+    let planes = mesh.collect_shared(|cell| surface.levelled_plane(mesh, settings.up(), cell));
     let fractions = Fractions::OfDrawnCells(fraction.to_vec());
     Corners::new(settings, drawn, fractions, |cell, _| planes[cell].map(|plane| (plane, mesh.centres[cell])))
 }
@@ -255,17 +263,15 @@ pub fn onto_drawn(
     fields: &InitialFields,
     profiles: &[CellProfile],
 ) -> InitialFields {
-    let (corners, cells) = (Corners::of_dual(settings, drawn, profiles), drawn.mesh.cells());
+    let (corners, mesh) = (Corners::of_dual(settings, drawn, profiles), &drawn.mesh);
     let scalar = |values: &[f32]| {
-        parallel::collect(cells, |cell| {
-            corners.mean(Weight::Mass, cell, |dual| f64::from(values[dual])) as f32
-        })
+        mesh.collect_shared(|cell| corners.mean(Weight::Mass, cell, |dual| f64::from(values[dual])) as f32)
     };
     let is_dispersed = |cell: usize| corners.of_cell(cell).any(|(dual, _)| fields.dispersed[dual]);
     InitialFields {
-        fraction: parallel::collect(cells, |cell| corners.fraction(cell)),
-        dispersed: parallel::collect(cells, is_dispersed),
-        velocity: parallel::collect(cells, |cell| corners.velocity(profiles, cell)),
+        fraction: mesh.collect_shared(|cell| corners.fraction(cell)),
+        dispersed: mesh.collect_shared(is_dispersed),
+        velocity: mesh.collect_shared(|cell| corners.velocity(profiles, cell)),
         eddies: (fields.eddies.as_ref()).map(|TurbulenceFields { k, scale, kind }| TurbulenceFields {
             k: scalar(k),
             scale: scalar(scale),

@@ -6,15 +6,16 @@ use crate::initial_fields::{InitialFields, TurbulenceFields};
 use crate::settings::Settings;
 use crate::surface::Solids;
 use glam::DVec3;
-use nappe_base::parallel;
-use nappe_mesh::Mesh;
+use nappe_fv::Global;
+use nappe_mesh::{Bounds, Mesh};
+use serde::{Deserialize, Serialize};
 
 /// The share of the new mesh that may lie outside the old one without a warning.
 const MAX_OUTSIDE: f64 = 0.03;
 /// Cutting leaves specks of about this size.
 const ROUND_OFF: f64 = 1e-12;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 struct MappedCell {
     fraction: f64,
     velocity: DVec3,
@@ -24,10 +25,11 @@ struct MappedCell {
     outside: f64,
 }
 
-/// The `fields` of `old` on the `new` mesh of `case`, with warnings; or why they do not fit.
+/// The `fields` of `old` on the `new` mesh of `case`, with warnings; or why they do not fit. `old` need have only the cells near
+/// this partition, and comes with the bounds of all.
 pub fn map(
     settings: &Settings,
-    old: &Mesh,
+    (old, bounds): (&Mesh, Bounds),
     mut fields: InitialFields,
     new: &Mesh,
 ) -> Result<(InitialFields, Vec<String>), String> {
@@ -35,16 +37,15 @@ pub fn map(
         return Err(format!("its mesh is {}D, but this one is {}D", old.dimension, new.dimension));
     }
     let apart = || {
-        let [old, new] = [old, new].map(|mesh| mesh.bounds().describe(mesh.dimension));
+        let [old, new] = [bounds, new.bounds()].map(|bounds| bounds.describe(new.dimension));
         format!("its mesh, {old}, does not overlap this one, {new}")
     };
-    if !old.bounds().meets(new.bounds()) {
+    if !bounds.meets(new.bounds()) {
         return Err(apart());
     }
-    let mut warnings = fit_to_models(settings, &mut fields);
+    let mut warnings = fit_to_models(settings, &mut fields, new);
     let cells = map_cells(settings, old, &fields, new);
-    let outside = cells.iter().zip(&new.volumes).map(|(cell, volume)| cell.outside * volume).sum::<f64>()
-        / new.volumes.iter().sum::<f64>();
+    let outside = new.sum(|cell| cells[cell].outside * new.volumes[cell]) / new.volume();
     if outside > 1.0 - 1e-9 {
         return Err(apart());
     } else if outside > MAX_OUTSIDE {
@@ -67,7 +68,7 @@ pub fn map(
 }
 
 /// Drops what the case has no model for, and says so.
-fn fit_to_models(settings: &Settings, fields: &mut InitialFields) -> Vec<String> {
+fn fit_to_models(settings: &Settings, fields: &mut InitialFields, new: &Mesh) -> Vec<String> {
     let mut warnings = Vec::new();
     if !settings.turbulence.model.is_averaged() {
         if fields.eddies.take().is_some() {
@@ -77,11 +78,11 @@ fn fit_to_models(settings: &Settings, fields: &mut InitialFields) -> Vec<String>
         warnings.push("it is laminar or an LES, so turbulence starts from its defaults".to_owned());
     }
     if !settings.phases.has_air() {
-        if fields.fraction.iter().any(|&fraction| fraction < 1.0) {
+        if fields.fraction.iter().map(|&fraction| fraction < 1.0).global_any(new) {
             warnings.push("its air becomes water, which fills this mesh".to_owned());
         }
         fields.fraction.fill(1.0);
-    } else if settings.phases.bubbles().is_none() && fields.dispersed.contains(&true) {
+    } else if settings.phases.bubbles().is_none() && fields.dispersed.iter().copied().global_any(new) {
         warnings.push(
             "its dispersed air becomes bubbles and drops of a cell's size with `surface: vof`".to_owned(),
         );
@@ -93,8 +94,7 @@ fn fit_to_models(settings: &Settings, fields: &mut InitialFields) -> Vec<String>
 fn map_cells(settings: &Settings, old: &Mesh, fields: &InitialFields, new: &Mesh) -> Vec<MappedCell> {
     let (donor, solids) =
         (Donor::new(old, &fields.fraction, &fields.dispersed, settings.up()), Solids::new(new));
-    let mut cells = vec![MappedCell::default(); new.cells()];
-    parallel::each_costly(new.cells(), &mut cells[..], |index, cell| {
+    new.collect_shared(|index| {
         let (overlaps, outside) = donor.overlaps(&solids.get(new, index), new.centres[index]);
         let ([mut volume, mut water, mut mass, mut k, mut scale], mut momentum) = ([0.0; 5], DVec3::ZERO);
         for overlap in overlaps {
@@ -108,13 +108,12 @@ fn map_cells(settings: &Settings, old: &Mesh, fields: &InitialFields, new: &Mesh
             }
         }
         let fraction = water / volume;
-        *cell = MappedCell {
+        MappedCell {
             fraction: if (fraction - 0.5).abs() > 0.5 - ROUND_OFF { fraction.round() } else { fraction },
             velocity: momentum / mass,
             k: (k / mass) as f32,
             scale: (scale / mass) as f32,
             outside,
-        };
-    });
-    cells
+        }
+    })
 }

@@ -60,7 +60,7 @@ impl Tree {
 
     /// The cell whose centre is nearest to `point`, and its distance.
     pub fn nearest(&self, mesh: &Mesh, point: DVec3) -> Option<(usize, f64)> {
-        let gap = |node: usize| point.distance(point.max(self.nodes[node].min).min(self.nodes[node].max));
+        let gap = |node: usize| self.nodes[node].distance(point);
         let (mut best, mut pending) = (None::<(usize, f64)>, vec![(0, 0..self.cells.len())]);
         while let Some((node, range)) = pending.pop() {
             if best.is_some_and(|(_, distance)| gap(node) >= distance) {
