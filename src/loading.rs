@@ -9,6 +9,8 @@ use nappe_base::error::{Error, Result};
 use nappe_base::ranks::Ranks;
 use nappe_mesh::{self as mesh, Domain, Loaded};
 use nappe_solver::flow::InitialFields;
+use std::ffi::OsString;
+use std::path::Path;
 
 /// Loads a case's mesh, and fits the case to it.
 pub fn case(draft: &Draft, warn: &mut dyn FnMut(String)) -> Result<(Case, Loaded)> {
@@ -47,8 +49,12 @@ pub fn initial_fields(
     domain: &Domain,
     warn: &mut dyn FnMut(String),
 ) -> Result<Option<InitialFields>> {
-    let Some(folder) = &case.start_from else { return Ok(None) };
     let (ranks, cure) = (domain.mesh.ranks(), "Set `initial.from` to the result folder of a sound run");
+    // Unlike a path, this is sent whatever its encoding.
+    let Some(folder) = ranks.broadcast(Some(case.start_from.clone().map(OsString::from))) else {
+        return Ok(None);
+    };
+    let folder = Path::new(&folder);
     let frame = ranks.agree(LastFrame::open(folder, cure))?;
     let (cells, fields, bounds) = mapping::donors(frame.initial_fields(ranks)?, domain.as_drawn());
     let old = ranks.agree(frame.mesh_of(cells))?;

@@ -110,7 +110,7 @@ impl Control {
             };
             for &node in mesh.face_nodes[face].iter().filter(is_level) {
                 let (point, direction) = (mesh.nodes[node as usize], direction.normalize());
-                let cells = mesh.node_cells[node as usize].iter().map(|&cell| cell as usize);
+                let cells = mesh.node_cells()[node as usize].iter().map(|&cell| cell as usize);
                 if !cells.clone().any(|cell| (mesh.centres[cell] - point).dot(direction) > self.tolerance) {
                     continue;
                 }

@@ -48,14 +48,21 @@ impl<T> Ray<T> {
         visit: impl Fn(&mut T, Leg) -> bool,
     ) {
         while self.cells_left > 0 && !mesh.is_halo(self.cell) {
-            let exits = mesh.links[self.cell].iter().filter_map(|&link| {
+            // The nearest exit's link, its distance along its normal, and the ray's approach to it.
+            let mut nearest = (None, 1.0, 0.0);
+            for &link in &mesh.links[self.cell] {
                 let (area, face) = plane(link);
                 let outward = f64::from(link.sign()) * area;
-                let approach = outward.dot(self.direction);
-                (approach > 0.0 && approach * approach > 1e-18 * outward.length_squared())
-                    .then(|| (link, ((face - self.offset).dot(outward) / approach).max(0.0)))
-            });
-            let exit = exits.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|&(link, length)| {
+                let (gap, approach) = ((face - self.offset).dot(outward), outward.dot(self.direction));
+                let gap = if gap > 0.0 { gap } else { 0.0 };
+                if gap * nearest.2 < nearest.1 * approach
+                    && approach > 0.0
+                    && approach * approach > 1e-18 * outward.length_squared()
+                {
+                    nearest = (Some(link), gap, approach);
+                }
+            }
+            let exit = nearest.0.map(|link| (link, nearest.1 / nearest.2)).filter(|&(link, length)| {
                 visit(&mut self.carried, Leg { cell: self.cell, length, exit: link.face() })
                     && link.other() < mesh.cells()
             });

@@ -17,7 +17,7 @@ pub fn surface_polygons(mesh: &Mesh, surface: &Surface) -> (Table<DVec3>, Vec<us
     let (mut polygons, mut cells) = surface.polygons(mesh);
     let dispersed = (0..mesh.cells())
         .filter(|&cell| surface.is_dispersed(cell) && NEAR_CONTOUR.contains(&surface.fraction[cell]));
-    let around = |node: u32| mesh.node_cells[node as usize].iter().map(|&cell| cell as usize);
+    let around = |node: u32| mesh.node_cells()[node as usize].iter().map(|&cell| cell as usize);
     let mut is_near = vec![false; mesh.cells()];
     dispersed
         .flat_map(|cell| &mesh.cell_nodes[cell])

@@ -95,7 +95,7 @@ impl Sampler {
             let water: f64 = weights.clone().map(|(cell, weight)| weight * self.surface.fraction[cell]).sum();
             (water / weights.map(|pair| pair.1).sum::<f64>()) as f32
         };
-        Self { mean_at_nodes: mesh.nodes.iter().zip(mesh.node_cells.rows()).map(at_node).collect(), ..self }
+        Self { mean_at_nodes: mesh.nodes.iter().zip(mesh.node_cells().rows()).map(at_node).collect(), ..self }
     }
 
     pub fn is_mean(&self) -> bool {
@@ -151,7 +151,7 @@ impl Sampler {
     fn fit_among(&self, field: &[f32], cell: usize, counts: impl Fn(usize) -> bool) -> Fit {
         let mesh = &self.mesh;
         let around = |cell: usize| {
-            let cells = mesh.cell_nodes[cell].iter().flat_map(|&node| &mesh.node_cells[node as usize]);
+            let cells = mesh.cell_nodes[cell].iter().flat_map(|&node| &mesh.node_cells()[node as usize]);
             cells.map(|&other| other as usize).filter(|&other| counts(other))
         };
         let gap = |other: &usize| mesh.centres[*other].distance_squared(mesh.centres[cell]);

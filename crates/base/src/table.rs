@@ -94,16 +94,6 @@ impl<T: Copy + Default> Table<T> {
     }
 }
 
-impl Table<u32> {
-    /// For each of `items`, the rows that hold it.
-    pub fn transposed(&self, items: usize) -> Self {
-        let pairs = || {
-            self.rows().zip(0u32..).flat_map(|(held, row)| held.iter().map(move |&item| (item as usize, row)))
-        };
-        Self::grouped(items, pairs)
-    }
-}
-
 impl<T, Row: IntoIterator<Item = T>> FromIterator<Row> for Table<T> {
     fn from_iter<I: IntoIterator<Item = Row>>(rows: I) -> Self {
         let mut table = Self::default();

@@ -131,7 +131,7 @@ pub fn mesh_wave<O: WallSearch + Clone>(mesh: &Mesh, walls: Walls, initial: O) -
 /// those with a face on the wall. Empty if there are none.
 pub fn corner_wall_cells(mesh: &Mesh, walls: Walls) -> Vec<Option<NearestWall>> {
     let mut candidates = Vec::new();
-    for (index, face) in WallFace::all(mesh, walls) {
+    for (index, face) in WallFace::all(mesh, walls).filter(|_| !mesh.is_polyhedral()) {
         let around = mesh.face_nodes[index].iter().flat_map(|&node| mesh.cells_around(node as usize));
         for (cell, shift) in
             around.filter(|&(cell, _)| matches!(mesh.shapes[cell], Shape::Triangle | Shape::Tetrahedron))

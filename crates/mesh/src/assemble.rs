@@ -38,9 +38,7 @@ pub fn assemble(
     add_faces(&mut mesh, neighbours, surfaces, order);
     (mesh.volumes, mesh.centres) =
         parallel::collect(order.len(), |cell| volume_and_centroid(&mesh, cell)).into_iter().unzip();
-    if let Some(&cell) =
-        parallel::filter_map(mesh.cells(), |cell| is_folded(&mesh, cell).then_some(cell)).first()
-    {
+    if let Some(cell) = first_folded(&mesh) {
         return Err(format!(
             "the mesh is tangled: element {} at {} is folded, twisted or too concave to hold its own \
              centre. {UNTANGLE}",
@@ -48,7 +46,6 @@ pub fn assemble(
             mesh.describe_point(mesh.cell_bounds(cell).centre())
         ));
     }
-    mesh.node_cells = mesh.cell_nodes.transposed(mesh.nodes.len());
     Ok(mesh)
 }
 
@@ -77,7 +74,7 @@ fn renumbered(cells: &Cells, twins: &Table<u32>, order: &[u32]) -> Mesh {
     Mesh {
         dimension: cells.dimension,
         nodes,
-        node_cells: Table::default(),
+        node_cells: Default::default(),
         shapes: order.iter().map(|&old| cells.shapes[old as usize]).collect(),
         cell_nodes,
         volumes: Vec::new(),
@@ -202,12 +199,18 @@ pub fn volume_and_centroid(mesh: &Mesh, cell: usize) -> (f64, DVec3) {
 }
 
 /// A sound cell has a volume, and its centre lies behind every one of its faces.
-fn is_folded(mesh: &Mesh, cell: usize) -> bool {
-    let faces_outwards = |link: &Link| {
-        let (area, centre) = mesh.face_area_and_centre(link.face());
-        f64::from(link.sign()) * area.dot(centre - mesh.centre_beside(link.face(), link.side())) > 0.0
-    };
-    !(mesh.volumes[cell] > 0.0 && mesh.links[cell].iter().all(faces_outwards)) || is_bow_tie(mesh, cell)
+fn first_folded(mesh: &Mesh) -> Option<usize> {
+    let is_empty = |cell: usize| mesh.volumes[cell].is_nan() || mesh.volumes[cell] <= 0.0;
+    let empty =
+        parallel::filter_map(mesh.cells(), |cell| (is_empty(cell) || is_bow_tie(mesh, cell)).then_some(cell));
+    let turned = parallel::filter_map(mesh.faces(), |face| {
+        let ((area, centre), (owner, neighbour)) = (mesh.face_area_and_centre(face), mesh.sides(face));
+        let height = |side: usize| area.dot(centre - mesh.centre_beside(face, side));
+        (height(0) <= 0.0)
+            .then_some(owner)
+            .or((face < mesh.interior_faces && height(1) >= 0.0).then_some(neighbour))
+    });
+    empty.into_iter().chain(turned).min()
 }
 
 /// A quadrilateral whose edges cross is folded along either diagonal.

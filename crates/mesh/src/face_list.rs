@@ -287,7 +287,7 @@ impl FaceList {
         let cell_nodes: Table<u32> = olds.into_iter().map(|old| cell_nodes[old].iter().copied()).collect();
         let mut mesh = Mesh {
             dimension: 3,
-            node_cells: cell_nodes.transposed(self.nodes.len()),
+            node_cells: Default::default(),
             nodes: self.nodes,
             shapes: vec![Shape::Polyhedron; cells],
             cell_nodes,

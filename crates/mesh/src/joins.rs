@@ -53,19 +53,31 @@ impl Mesh {
     #[inline]
     pub fn cells_around(&self, node: usize) -> impl Iterator<Item = (usize, DVec3)> + Clone {
         self.twins(node)
-            .flat_map(|(twin, shift)| self.node_cells[twin].iter().map(move |&cell| (cell as usize, shift)))
+            .flat_map(|(twin, shift)| self.node_cells()[twin].iter().map(move |&cell| (cell as usize, shift)))
     }
 
     /// [`Self::node_neighbours`] of each cell that has all of them here.
     pub fn all_node_neighbours(&self) -> impl Iterator<Item = Vec<(usize, DVec3)>> {
-        (0..self.owned_cells()).map(|cell| self.node_neighbours(cell))
+        let (at_nodes, mut last_user) = (self.find_node_cells(), vec![u32::MAX; self.cells()]);
+        (0..self.owned_cells()).map(move |cell| {
+            if !self.periods().is_empty() {
+                return self.node_neighbours(cell);
+            }
+            let mut around = Vec::with_capacity(32);
+            for &other in self.cell_nodes[cell].iter().flat_map(|&node| &at_nodes[node as usize]) {
+                if std::mem::replace(&mut last_user[other as usize], cell as u32) != cell as u32 {
+                    around.push((other as usize, DVec3::ZERO));
+                }
+            }
+            around
+        })
     }
 
     /// The cells that share a node with `cell`, and itself, once for each shift that carries them beside it.
     pub fn node_neighbours(&self, cell: usize) -> Vec<(usize, DVec3)> {
         if self.periods().is_empty() {
             let mut around = Vec::with_capacity(32);
-            for &other in self.cell_nodes[cell].iter().flat_map(|&node| &self.node_cells[node as usize]) {
+            for &other in self.cell_nodes[cell].iter().flat_map(|&node| &self.node_cells()[node as usize]) {
                 if !around.contains(&other) {
                     around.push(other);
                 }

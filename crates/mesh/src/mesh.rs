@@ -8,7 +8,7 @@ use glam::DVec3;
 use nappe_base::table::Table;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A named part of the boundary.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -39,8 +39,9 @@ pub(crate) struct Joins {
 pub struct Mesh {
     pub dimension: usize,
     pub nodes: Vec<DVec3>,
-    /// On this side of any periodic join; see [`Mesh::cells_around`].
-    pub node_cells: Table<u32>,
+    /// A dual is mostly solved without it, which saves a twelfth of the memory.
+    #[serde(skip)]
+    pub(crate) node_cells: OnceLock<Table<u32>>,
     pub shapes: Vec<Shape>,
     /// Corner nodes in Gmsh's order, wound for a positive volume.
     pub cell_nodes: Table<u32>,
@@ -77,6 +78,23 @@ impl Mesh {
     #[inline]
     pub fn faces(&self) -> usize {
         self.face_slots.len()
+    }
+
+    /// Each node's cells, in the order of the whole mesh. They are on this side of any periodic join; see
+    /// [`Mesh::cells_around`].
+    #[inline]
+    pub fn node_cells(&self) -> &Table<u32> {
+        self.node_cells.get_or_init(|| self.find_node_cells())
+    }
+
+    pub(crate) fn find_node_cells(&self) -> Table<u32> {
+        let mut order = Vec::from_iter(0..self.cell_nodes.len() as u32);
+        order.sort_by_key(|&cell| self.layout().cells.id(cell as usize));
+        Table::grouped(self.nodes.len(), || {
+            order.iter().flat_map(|&cell| {
+                self.cell_nodes[cell as usize].iter().map(move |&node| (node as usize, cell))
+            })
+        })
     }
 
     /// A checksum of the nodes, the cells, the faces and the boundaries, in their order.

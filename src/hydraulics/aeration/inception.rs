@@ -56,7 +56,7 @@ fn open_air(case: &Case, mesh: &Mesh, cells: &[AirWaterCell]) -> Vec<bool> {
 fn around(mesh: &Mesh, cell: usize) -> impl Iterator<Item = usize> {
     mesh.cell_nodes[cell]
         .iter()
-        .flat_map(|&node| &mesh.node_cells[node as usize])
+        .flat_map(|&node| &mesh.node_cells()[node as usize])
         .map(|&other| other as usize)
 }
 

@@ -18,11 +18,12 @@ use std::sync::Arc;
 const MIN_WALL_SHARE: f64 = 0.02;
 
 /// The dual of a whole mesh. It has the same patches and face zones, and fills the same space.
-pub fn median_dual(drawn: Mesh) -> (Mesh, DrawnMesh) {
+pub fn median_dual(mut drawn: Mesh) -> (Mesh, DrawnMesh) {
     let Numbering { corner_cells, nodes } = Numbering::new(&drawn);
     let cells = Cells { of_corners: &corner_cells, owned: nodes.len(), with_halo: nodes.len(), ids: &[] };
     let (mesh, parents) = assemble(&drawn, cells);
     let parents = boundary_parents(&mesh, &drawn, &parents, |_| 0);
+    drawn.node_cells.take();
     let drawn = DrawnMesh { mesh: Arc::new(drawn), corner_cells, dual: mesh.halo(), parents };
     (mesh, drawn)
 }
@@ -115,7 +116,7 @@ pub fn assemble(drawn: &Mesh, dual: Cells) -> (Mesh, Vec<u32>) {
     faces.points = Vec::new();
     let mut mesh = Mesh {
         dimension: drawn.dimension,
-        node_cells: cell_nodes.transposed(positions.len()),
+        node_cells: Default::default(),
         nodes: positions,
         shapes: vec![if drawn.dimension == 2 { Shape::Polygon } else { Shape::Polyhedron }; cells],
         cell_nodes,

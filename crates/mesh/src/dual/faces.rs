@@ -168,7 +168,7 @@ fn are_on_one_end(mesh: &Mesh, face: usize, nodes: [u32; 2]) -> bool {
 
 /// Those of the edges from `node` to higher nodes, wound anticlockwise about that direction.
 fn find_wedges(mesh: &Mesh, nodes: &Nodes, groups: &[u32], node: u32, wedges: &mut Vec<Wedge>) {
-    for cell in mesh.node_cells[node as usize].iter().map(|&cell| cell as usize) {
+    for cell in mesh.node_cells()[node as usize].iter().map(|&cell| cell as usize) {
         let (own, groups) = (&mesh.cell_nodes[cell], &groups[mesh.cell_nodes.span(cell)]);
         let corner = own.iter().position(|&other| other == node).expect("the cell is at the node");
         let sides = || mesh.shapes[cell].faces().iter().zip(&mesh.links[cell]);

@@ -102,7 +102,7 @@ impl Nodes {
 fn edges(mesh: &Mesh) -> Table<u32> {
     let mut edges = Table::default();
     let mut ends = Vec::new();
-    for (node, cells) in (0u32..).zip(mesh.node_cells.rows()) {
+    for (node, cells) in (0u32..).zip(mesh.node_cells().rows()) {
         for &cell in cells {
             let nodes = &mesh.cell_nodes[cell as usize];
             for ring in mesh.shapes[cell as usize].faces() {

@@ -63,7 +63,7 @@ impl Numbering {
     pub fn neighbours<'a>(&'a self, drawn: &'a Mesh, cell: usize) -> impl Iterator<Item = (usize, [u32; 2])> {
         self.nodes[cell].iter().flat_map(move |&node| {
             let around =
-                drawn.node_cells[node as usize].iter().map(|&other| self.corners(drawn, other as usize));
+                drawn.node_cells()[node as usize].iter().map(|&other| self.corners(drawn, other as usize));
             let own = around.filter(move |corners| corners.clone().any(|corner| corner == (node, cell)));
             own.flatten().filter(move |corner| corner.1 != cell).map(move |(far, other)| (other, [node, far]))
         })

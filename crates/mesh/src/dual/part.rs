@@ -62,7 +62,7 @@ impl Dealer<'_> {
         nodes.dedup();
         for (node, _) in nodes.into_iter().flat_map(|&node| whole.twins(node as usize)) {
             let corners =
-                whole.node_cells[node].iter().flat_map(|&cell| numbering.corners(whole, cell as usize));
+                whole.node_cells()[node].iter().flat_map(|&cell| numbering.corners(whole, cell as usize));
             self.duals.extend(corners.filter(|corner| corner.0 as usize == node).map(|corner| corner.1));
         }
         self.duals

@@ -84,14 +84,14 @@ fn assert_sound(mesh: &Mesh) {
     assert_eq!(next, mesh.faces());
     assert_eq!(mesh.links.items().len(), mesh.faces() + mesh.interior_faces);
     assert_eq!(mesh.node_cells.items().len(), mesh.cell_nodes.items().len());
-    assert!(mesh.node_cells.rows().all(|cells| !cells.is_empty()));
+    assert!(mesh.node_cells().rows().all(|cells| !cells.is_empty()));
     (0..mesh.cells()).for_each(|cell| assert_sound_cell(mesh, cell));
 }
 
 fn assert_sound_cell(mesh: &Mesh, cell: usize) {
     let (links, corners) = (&mesh.links[cell], &mesh.cell_nodes[cell]);
     assert!(mesh.volumes[cell] > 0.0);
-    assert!(corners.iter().all(|&node| mesh.node_cells[node as usize].contains(&(cell as u32))));
+    assert!(corners.iter().all(|&node| mesh.node_cells()[node as usize].contains(&(cell as u32))));
     for (link, face) in links.iter().zip(mesh.shapes[cell].faces()) {
         let slots = mesh.face_slots[link.face()].map(|slot| slot as usize);
         assert_eq!((slots[link.side()], slots[1 - link.side()]), (cell, link.other()));

@@ -106,7 +106,7 @@ impl Flow {
         // Between boxes, twice the weight is the share of the way to that neighbour.
         let share = |weight: Vector| 2.0 * weight.dot(offset).max(0.0);
         let across_edge = |span: Vector| {
-            let around = mesh.cell_nodes[cell].iter().flat_map(|&node| &mesh.node_cells[node as usize]);
+            let around = mesh.cell_nodes[cell].iter().flat_map(|&node| &mesh.node_cells()[node as usize]);
             around.map(|&other| other as usize).find(|&other| {
                 (mesh.centres[other] - mesh.centres[cell]).as_vector().distance(span) < 1e-3 * span.length()
             })

@@ -148,7 +148,7 @@ impl Surface {
             (least <= 0.0 || solid.cut(up, least).0 <= level)
                 && (most >= 1.0 || solid.cut(up, most).0 >= level)
         };
-        let mut around = mesh.cell_nodes[cell].iter().flat_map(|&node| &mesh.node_cells[node as usize]);
+        let mut around = mesh.cell_nodes[cell].iter().flat_map(|&node| &mesh.node_cells()[node as usize]);
         Some(if around.all(agrees) { Plane { normal: up, offset } } else { plane })
     }
 

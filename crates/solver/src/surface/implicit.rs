@@ -200,7 +200,7 @@ impl<D: Dispersion> Sweep<'_, D> {
     fn is_bubble(&self, cell: usize) -> bool {
         let (mesh, fraction) = (self.flow.mesh, &self.surface.fraction);
         let is_wetter = |slot: usize| slot >= mesh.cells() || fraction[slot] >= fraction[cell];
-        let mut around = mesh.cell_nodes[cell].iter().flat_map(|&node| &mesh.node_cells[node as usize]);
+        let mut around = mesh.cell_nodes[cell].iter().flat_map(|&node| &mesh.node_cells()[node as usize]);
         fraction[cell] > 0.5
             && self.links(cell).all(|link| is_wetter(link.other()))
             && (mesh.is_polyhedral() || around.all(|&other| is_wetter(other as usize)))

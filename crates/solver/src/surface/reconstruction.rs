@@ -205,7 +205,7 @@ impl Reconstruction {
     fn gather_at_nodes(&mut self, mesh: &Mesh, fraction: &[f64]) {
         self.stencils.resize(self.nodes.len(), NodeStencil::default());
         parallel::each(self.nodes.len(), &mut self.stencils[..], |place, around| {
-            let cells = &mesh.node_cells[self.nodes[place] as usize];
+            let cells = &mesh.node_cells()[self.nodes[place] as usize];
             let (mut sum, mut count) = (0.0, 0);
             for &cell in cells {
                 let place = self.band.place(cell as usize) as u32;
@@ -225,7 +225,7 @@ impl Reconstruction {
         let mut rest = &mut self.stencils[..];
         while !rest.is_empty() {
             let twins = mesh.twins(self.nodes[self.nodes.len() - rest.len()] as usize);
-            let counts = twins.map(|(twin, _)| mesh.node_cells[twin].len() as f32);
+            let counts = twins.map(|(twin, _)| mesh.node_cells()[twin].len() as f32);
             let set = rest.split_off_mut(..counts.clone().count()).expect("twins are listed together");
             if set.len() > 1 {
                 let sum: f32 = set.iter().zip(counts.clone()).map(|(around, n)| around.fraction * n).sum();
