@@ -8,6 +8,7 @@ pub struct PlanPath {
     pub axes: [usize; 3],
     /// At least two, and no two in a row the same.
     pub points: Vec<DVec2>,
+    reaches: Vec<Reach>,
 }
 
 /// One straight part.
@@ -32,8 +33,19 @@ impl PlanPath {
     /// None unless there are two different points.
     pub fn new(vertical: usize, mut points: Vec<DVec2>) -> Option<Self> {
         points.dedup();
-        (points.len() > 1 && points.iter().all(|point| point.is_finite()))
-            .then(|| Self { axes: plan_axes(vertical), points })
+        let (axes, mut chainage) = (plan_axes(vertical), 0.0);
+        let lifted = |point: DVec2| point.x * DVec3::AXES[axes[0]] + point.y * DVec3::AXES[axes[1]];
+        let reach = |ends: &[DVec2]| {
+            let (direction, length) = lifted(ends[1] - ends[0]).normalize_and_length();
+            chainage += length;
+            Reach { start: lifted(ends[0]), direction, length, chainage: chainage - length }
+        };
+        let reaches = points.windows(2).map(reach).collect();
+        (points.len() > 1 && points.iter().all(|point| point.is_finite())).then_some(Self {
+            axes,
+            points,
+            reaches,
+        })
     }
 
     pub fn up(&self) -> DVec3 {
@@ -41,12 +53,7 @@ impl PlanPath {
     }
 
     pub fn reaches(&self) -> impl Iterator<Item = Reach> {
-        let lifted = |point: DVec2| point.x * DVec3::AXES[self.axes[0]] + point.y * DVec3::AXES[self.axes[1]];
-        self.points.windows(2).scan(0.0, move |chainage, ends| {
-            let (direction, length) = lifted(ends[1] - ends[0]).normalize_and_length();
-            *chainage += length;
-            Some(Reach { start: lifted(ends[0]), direction, length, chainage: *chainage - length })
-        })
+        self.reaches.iter().copied()
     }
 
     pub fn length(&self) -> f64 {
@@ -55,9 +62,7 @@ impl PlanPath {
 
     /// The point at height zero, and the direction there.
     pub fn at(&self, chainage: f64) -> (DVec3, DVec3) {
-        let begun =
-            self.reaches().enumerate().filter(|(index, reach)| *index == 0 || reach.chainage <= chainage);
-        let (_, reach) = begun.last().expect("there is a first");
+        let reach = self.reaches[self.reaches.partition_point(|reach| reach.chainage <= chainage).max(1) - 1];
         (reach.start + (chainage - reach.chainage) * reach.direction, reach.direction)
     }
 

@@ -173,7 +173,8 @@ impl Monitors {
                 (face, wetted) => {
                     // Dispersed water wets all of a face, and feels its mean pressure.
                     let share = if flow.surface().is_dispersed(mesh.sides(face).0) { wetted } else { 1.0 };
-                    DVec2::new(share * flow.pressure_on(face), wetted) * mesh.face_area(face).length()
+                    DVec2::new(share * flow.pressure_on(face), wetted)
+                        * flow.grid.boundary_area_and_centre(face).0.length()
                 }
             };
             let own = parallel::fold(faces.len(), (), DVec2::ZERO, load, |a, b| a + b);

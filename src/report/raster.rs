@@ -3,6 +3,7 @@
 use super::axis::Point;
 use super::slice::{columns, span};
 use glam::DVec3;
+use std::sync::LazyLock;
 
 pub type Colour = [u8; 3];
 
@@ -15,8 +16,18 @@ const SCALE: [[f64; 3]; 5] = [
     [252.0, 230.0, 50.0],
 ];
 
+/// More than the eye can tell apart.
+const STEPS: usize = 512;
+
 /// `share` runs from 0 to 1.
+#[inline]
 pub fn colour(share: f64) -> Colour {
+    static TABLE: LazyLock<[Colour; STEPS + 1]> =
+        LazyLock::new(|| std::array::from_fn(|step| on_scale(step as f64 / STEPS as f64)));
+    TABLE[((share * STEPS as f64 + 0.5) as u32 as usize).min(STEPS)]
+}
+
+fn on_scale(share: f64) -> Colour {
     let place = share.clamp(0.0, 1.0) * (SCALE.len() - 1) as f64;
     let below = (place as usize).min(SCALE.len() - 2);
     let (low, high) = (DVec3::from_array(SCALE[below]), DVec3::from_array(SCALE[below + 1]));
@@ -49,10 +60,11 @@ impl Raster {
         let ([right, up, _], [width, height]) = (self.axes, self.size);
         for (column, x) in columns(polygon, right, self.ranges[0], width) {
             let Some((low, high)) = span(polygon, self.axes, x) else { continue };
+            let slope = (high - low) / (high[up] - low[up]);
             for (row, y) in columns(&[low, high], up, self.ranges[1], height) {
                 let pixel = (height - 1 - row) * width + column;
                 if !std::mem::replace(&mut self.is_painted[pixel], true) {
-                    self.pixels[pixel] = colour(low.lerp(high, (y - low[up]) / (high[up] - low[up])));
+                    self.pixels[pixel] = colour(low + slope * (y - low[up]));
                 }
             }
         }

@@ -79,10 +79,12 @@ pub fn columns(
     (low, high): Point,
     count: usize,
 ) -> impl Iterator<Item = (usize, f64)> + use<> {
-    let (bounds, width) = (Bounds::of(polygon.iter().copied()), (high - low) / count as f64);
-    let column = |x: f64| (((x - low) / width - 0.5).ceil() as usize).min(count);
-    (column(bounds.min[axis])..column(bounds.max[axis]))
-        .map(move |index| (index, low + (index as f64 + 0.5) * width))
+    let widen = |(least, most): Point, corner: &DVec3| (least.min(corner[axis]), most.max(corner[axis]));
+    let ((least, most), width) =
+        (polygon.iter().fold((f64::MAX, f64::MIN), widen), (high - low) / count as f64);
+    // The first whose middle is not before x.
+    let column = |x: f64| count - (((high - x) / width + 0.5) as u32 as usize).min(count);
+    (column(least)..column(most)).map(move |index| (index, low + (index as f64 + 0.5) * width))
 }
 
 impl Slice {

@@ -26,6 +26,8 @@ const MIN_CELLS_TO_RECURSE: usize = 30_000;
 const MAX_CELL_SHARE: f64 = 0.6;
 /// The coarse solution is off by about a percent anyway, so its tolerances are this many times larger.
 const TOLERANCE_FACTOR: f64 = 3.0;
+/// The same under a lid, where no pool has to fill.
+const ITERATED_TOLERANCE_FACTOR: f64 = 30.0;
 /// The share of the default `max_time` or `max_iterations` that a coarse level may take.
 const LIMIT_SHARE: f64 = 0.25;
 
@@ -193,13 +195,14 @@ impl CoarseLevels<'_> {
         })?;
         (case.output.every, case.output.average_from) = (None, None);
         if let End::Steady { tolerance, max_time, max_iterations } = &mut case.time.end {
-            *tolerance *= TOLERANCE_FACTOR;
             match &mut case.settings.numerics.relaxation {
                 Some(relaxation) => {
-                    relaxation.residual *= TOLERANCE_FACTOR;
+                    relaxation.residual *= ITERATED_TOLERANCE_FACTOR;
+                    *tolerance *= ITERATED_TOLERANCE_FACTOR;
                     max_iterations.get_or_insert((LIMIT_SHARE * fine.criterion.max_steps as f64) as usize);
                 }
                 None => {
+                    *tolerance *= TOLERANCE_FACTOR;
                     max_time.get_or_insert(LIMIT_SHARE * fine.criterion.max_time);
                 }
             }

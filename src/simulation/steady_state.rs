@@ -224,8 +224,10 @@ impl SteadyStateTest {
             let share = (1.0 + (time - end) / window).clamp(0.0, 1.0);
             share - (2.0 * PI * share).sin() / (2.0 * PI)
         };
-        self.bins
+        let first = self.bins.partition_point(|bin| bin.end <= end - window);
+        self.bins[first..]
             .iter()
+            .take_while(move |bin| bin.start < end)
             .map(move |bin| (&bin.mean, below(bin.end) - below(bin.start)))
             .filter(|pair| pair.1 > 0.0)
     }

@@ -3,6 +3,7 @@
 //! The lanes and the order of the operations are the same for each, so the results are too.
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
+use wide::{CmpLt, f64x4};
 
 /// Runs `work`, compiled for the best instructions at hand. Only what is inlined into it gains, so the closure and all
 /// that it calls need `#[inline(always)]`.
@@ -27,31 +28,27 @@ impl Lanes {
         Self([value; LANES])
     }
 
+    /// Left to itself, the compiler takes a choice lane by lane, with branches.
     #[inline(always)]
-    fn by_lane(lane: impl Fn(usize) -> f64) -> Self {
-        Self([lane(0), lane(1), lane(2), lane(3)])
+    fn packed(self) -> f64x4 {
+        f64x4::new(self.0)
     }
 
     /// `yes` in the lanes where this is less than `other`, and `no` in the rest.
     #[inline(always)]
     pub fn if_less(self, other: Self, yes: Self, no: Self) -> Self {
-        Self::by_lane(
-            #[inline(always)]
-            |lane| {
-                let (yes, no) = (yes.0[lane], no.0[lane]);
-                if self.0[lane] < other.0[lane] { yes } else { no }
-            },
-        )
+        Self(self.packed().cmp_lt(other.packed()).blend(yes.packed(), no.packed()).to_array())
     }
 
+    /// Neither may be NaN.
     #[inline(always)]
     pub fn min(self, other: Self) -> Self {
-        self.if_less(other, self, other)
+        Self(self.packed().fast_min(other.packed()).to_array())
     }
 
     #[inline(always)]
     pub fn max(self, other: Self) -> Self {
-        other.if_less(self, self, other)
+        Self(self.packed().fast_max(other.packed()).to_array())
     }
 
     #[inline(always)]
@@ -77,7 +74,7 @@ macro_rules! operators {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self::by_lane(#[inline(always)] |lane| self.0[lane].$method(other.0[lane]))
+                Self(self.packed().$method(other.packed()).to_array())
             }
         }
     )+};

@@ -96,13 +96,13 @@ impl SweptFlow<'_> {
 
 impl<T: Default + Clone + Send> DownwindSweep<T> {
     /// Starts from the carried flux that `guess` gives each face, and from the cells that `needs_solving`. `solve` gives a
-    /// cell's value, and the carried share of the flux through each of its links.
-    pub fn solve<Shares: IntoIterator<Item = f64>>(
+    /// cell's value, and sets the carried share of the flux through each of its links, which begins as zero.
+    pub fn solve(
         &mut self,
         flow: SweptFlow,
         guess: impl Fn(usize) -> f64 + Sync,
         needs_solving: impl Fn(usize, &CarriedFlux) -> bool + Sync,
-        solve: impl Fn(usize, &CarriedFlux, &Solved<T>) -> (T, Shares) + Sync,
+        solve: impl Fn(usize, &CarriedFlux, &Solved<T>, &mut [f64]) -> T + Sync,
     ) {
         let (Self { carried, zones }, mesh) = (self, flow.mesh);
         carried.0.resize_with(mesh.faces(), AtomicU64::default);
@@ -152,19 +152,22 @@ impl<T> Zone<T> {
 
     /// A front goes on into cells that the sweep has not visited. Others wait for the next sweep.
     #[inline(always)]
-    fn sweep<Shares: IntoIterator<Item = f64>>(
+    fn sweep(
         &mut self,
         flow: SweptFlow,
         carried: &CarriedFlux,
-        solve: impl Fn(usize, &CarriedFlux, &Solved<T>) -> (T, Shares),
+        solve: impl Fn(usize, &CarriedFlux, &Solved<T>, &mut [f64]) -> T,
     ) {
         let (mut order, mut next, first) = (self.sort(flow), 0, self.solved.first);
+        let mut shares = Vec::new();
         while let Some(cell) = order.get(next).map(|&cell| cell as usize) {
-            let (value, shares) = solve(cell, carried, &self.solved);
+            shares.clear();
+            shares.resize(flow.mesh.links[cell].len(), 0.0);
+            let value = solve(cell, carried, &self.solved, &mut shares);
             (self.solved.values[cell - first], self.visits[cell - first], next) =
                 (Some(value), Visit::Done, next + 1);
             self.counts[cell - first] += 1;
-            let links = flow.mesh.links[cell].iter().zip(shares);
+            let links = flow.mesh.links[cell].iter().zip(shares.iter().copied());
             for (&link, share) in links.filter(|(link, _)| link.other() != cell && flow.outflow(**link) > 0.0)
             {
                 let (new, other) = (share * flow.flux[link.face()], link.other());

@@ -22,6 +22,8 @@ pub struct Grid {
     /// From where the span crosses a face to its centroid. Empty if the mesh needs no corrections.
     pub skews: Vec<Vector>,
     pub volumes: Vec<f32>,
+    /// See [`Self::boundary_area_and_centre`].
+    boundary: Vec<(DVec3, DVec3)>,
     /// Matrices have one coupling a link.
     pub pattern: Pattern,
     /// One a link: a cell's gradient is Σ weight (φ_other − φ_cell).
@@ -84,6 +86,7 @@ impl Grid {
         let mut grid = Self {
             skews,
             volumes: Vec::new(),
+            boundary: Vec::new(),
             workspace: Workspace::default(),
             matrix: Mutex::new(Matrix::zeros(&pattern)),
             pattern,
@@ -104,7 +107,7 @@ impl Grid {
     }
 
     /// With its skew.
-    pub fn measure_face(mesh: &Mesh, face: usize) -> (Face, Vector) {
+    pub(crate) fn measure_face(mesh: &Mesh, face: usize) -> (Face, Vector) {
         let area = mesh.face_area(face);
         let (span, weight, skew) = crossing(mesh, face, area);
         (Face::new(area, span, weight), skew.as_vector())
@@ -119,10 +122,19 @@ impl Grid {
     fn measure_cells(&mut self) {
         let mesh = &*self.mesh;
         self.volumes = mesh.volumes.iter().map(|&volume| volume as f32).collect();
+        self.boundary = parallel::collect(mesh.slots() - mesh.cells(), |index| {
+            mesh.face_area_and_centre(mesh.interior_faces + index)
+        });
         self.gradient_weights = gradient::weights(mesh, &self.faces, self.scheme);
         // On a dual, the cells' values are those at the nodes already.
         self.node_gradient = (self.scheme == GradientScheme::GreenGaussNode && !mesh.is_polyhedral())
             .then(|| NodeGradient::new(mesh, &self.faces));
+    }
+
+    /// Of a whole boundary face, in double precision, for the loads that are summed at every step.
+    #[inline(always)]
+    pub fn boundary_area_and_centre(&self, face: usize) -> (DVec3, DVec3) {
+        self.boundary[face - self.mesh.interior_faces]
     }
 
     /// Lets `change` move the mesh, and measures it again. Any [cuts](Self::cut) are gone.

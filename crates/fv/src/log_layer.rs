@@ -13,6 +13,7 @@ use crate::quantity::Quantity;
 use crate::schemes::ConvectionScheme;
 use crate::vector::Vector;
 use crate::wall_distance::NearestWall;
+use glam::Vec4;
 use nappe_base::parallel;
 use nappe_mesh::Shape;
 use serde::{Deserialize, Serialize};
@@ -39,6 +40,8 @@ struct LayerCell {
 /// Empty on an orthogonal mesh.
 pub struct LogLayer {
     cells: CellField<LayerCell>,
+    /// For each cell: the way over which L rises by one, and the height.
+    unit_rises: Vec<Vec4>,
     /// For each interior face and each upwind side, what convection's face value of L lacks.
     defects: Vec<[f32; 2]>,
     /// For each interior face, the variance of y over it, divided by y². Empty unless walls cut through the cells.
@@ -100,7 +103,12 @@ impl LogLayer {
     ) -> Self {
         let mesh = &*grid.mesh;
         if !grid.needs_corrections() {
-            return Self { cells: CellField::default(), defects: Vec::new(), spreads: Vec::new() };
+            return Self {
+                cells: CellField::default(),
+                unit_rises: Vec::new(),
+                defects: Vec::new(),
+                spreads: Vec::new(),
+            };
         }
         let heights = CellField::from_fn(mesh, |cell| walls[cell].distance + origin * walls[cell].roughness);
         let cells = CellField::from_fn(mesh, |cell| {
@@ -154,7 +162,12 @@ impl LogLayer {
                         - face_offset(scheme, jump, upwind.gradient.dot(face.span()), reach)
                 })
             });
-        Self { cells, defects, spreads }
+        let unit_rises = parallel::collect(mesh.cells(), |cell| {
+            let LayerCell { height, gradient, .. } = cells[cell];
+            // Half way between two walls, L has no direction.
+            (gradient / gradient.length_squared().max(0.25 / (height * height))).extend(height)
+        });
+        Self { cells, unit_rises, defects, spreads }
     }
 
     /// The mean of 1/y over an interior face, over its value at the centre, less one. None unless walls cut through the cells.
@@ -172,10 +185,9 @@ impl LogLayer {
     /// How much further than to an interior face the gradient of the cell on its `side` must reach.
     #[inline(always)]
     pub fn extra_reach(&self, face: usize, side: usize, cell: usize) -> Vector {
-        let LayerCell { height, gradient, .. } = self.cells[cell];
-        let Some(defects) = self.defects.get(face) else { return Vector::ZERO };
-        // Half way between two walls, L has no direction.
-        gradient * (defects[side] / gradient.length_squared().max(0.25 / (height * height)))
+        self.defects
+            .get(face)
+            .map_or(Vector::ZERO, |defects| Vector::from_vec4(self.unit_rises[cell]) * defects[side])
     }
 
     /// How far an interior face's value lies from its owner's height to its neighbour's.
@@ -187,7 +199,7 @@ impl LogLayer {
     /// Whether the face between these cells leads across the layer.
     #[inline(always)]
     pub fn is_steep(&self, cells: [usize; 2]) -> bool {
-        let [near, far] = cells.map(|cell| self.cells[cell].height);
+        let [near, far] = cells.map(|cell| self.unit_rises[cell].w);
         near.fast_max(far) > (1.0 + MIN_STEP) * near.fast_min(far)
     }
 }

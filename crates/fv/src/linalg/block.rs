@@ -2,7 +2,7 @@
 //! at a time.
 
 use super::pattern::{HEADER, LANES};
-use glam::Vec3A;
+use glam::{DVec2, Vec3A};
 use nappe_base::parallel::BLOCK;
 use nappe_base::ranks::Message;
 use nappe_base::simd::vectorised;
@@ -19,15 +19,22 @@ pub trait Value:
     Copy + Default + Send + Sync + Message + Add<Output = Self> + Sub<Output = Self> + Mul<f32, Output = Self>
 {
     fn squared(self) -> f32;
+    /// Σ |new − old|² and Σ |new|².
+    fn squares(new: &[Self], old: &[Self]) -> DVec2;
     fn with_scratch<R>(work: impl FnOnce(&mut Unknowns<Self>, &mut RowValues<Self>) -> R) -> R;
 }
 
 macro_rules! value {
-    ($type:ty, $squared:expr) => {
+    ($type:ty, $squared:expr, $squares:expr) => {
         impl Value for $type {
             #[inline(always)]
             fn squared(self) -> f32 {
                 $squared(self)
+            }
+
+            #[inline(always)]
+            fn squares(new: &[Self], old: &[Self]) -> DVec2 {
+                $squares(new, old)
             }
 
             #[inline(always)]
@@ -43,8 +50,30 @@ macro_rules! value {
         }
     };
 }
-value!(f32, |value: f32| value * value);
-value!(Vec3A, Vec3A::length_squared);
+value!(f32, |value: f32| value * value, squares_of_numbers);
+value!(Vec3A, Vec3A::length_squared, squares_of_vectors);
+
+fn squares_of_numbers(new: &[f32], old: &[f32]) -> DVec2 {
+    DVec2::new(sum_in_lanes(new, old, |new, old| (new - old).powi(2)), sum_in_lanes(new, new, |a, b| a * b))
+}
+
+fn squares_of_vectors(new: &[Vec3A], old: &[Vec3A]) -> DVec2 {
+    let add = |[changes, sizes]: [Vec3A; 2], (&new, &old): (&Vec3A, &Vec3A)| {
+        [changes + (new - old) * (new - old), sizes + new * new]
+    };
+    new.iter().zip(old).fold([Vec3A::ZERO; 2], add).map(|sum| f64::from(sum.element_sum())).into()
+}
+
+/// Σ term over a block, in lanes that the compiler can keep in vector registers.
+#[inline(always)]
+pub(super) fn sum_in_lanes<T: Copy>(a: &[T], b: &[T], term: impl Fn(T, T) -> f32) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
+    let mut sums = [0.0f32; 16];
+    for (a, b) in a.iter().zip(b) {
+        (0..16).for_each(|lane| sums[lane] += term(a[lane], b[lane]));
+    }
+    sums.into_iter().chain(a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b))).map(f64::from).sum()
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Direction {
@@ -97,7 +126,7 @@ impl<T: Value> Block<'_, T> {
 
     /// Each row's product with the unknowns.
     #[inline(never)]
-    pub fn multiply(&mut self) -> &[T] {
+    pub fn multiply(&mut self) -> &mut [T] {
         let (starts, products, unknowns) = (self.slice_starts, &mut *self.row_values, &*self.unknowns);
         vectorised(
             #[inline(always)]
@@ -118,6 +147,6 @@ impl<T: Value> Block<'_, T> {
                 }
             },
         );
-        &self.row_values[..self.rows]
+        &mut self.row_values[..self.rows]
     }
 }

@@ -3,6 +3,7 @@
 //! Each iteration (Hestenes and Stiefel 1952) sets z = M⁻¹ r, d = z + β d, x += α d and r −= α A d, with
 //! β = r·z / (r·z)_old and α = r·z / d·A d.
 
+use super::block::sum_in_lanes;
 use super::matrix::Matrix;
 use super::multigrid::Multigrid;
 use super::pattern::Pattern;
@@ -43,17 +44,6 @@ pub struct ConjugateGradient {
     residual: Vec<f32>,
     direction: Vec<f32>,
     work: Vec<f32>,
-}
-
-/// Σ term over a block, in lanes that the compiler can keep in one vector register.
-#[inline(always)]
-fn lanes(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
-    let mut sums = [0.0f32; 16];
-    for (a, b) in a.iter().zip(b) {
-        (0..16).for_each(|lane| sums[lane] += term(a[lane], b[lane]));
-    }
-    sums.into_iter().chain(a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b))).map(f64::from).sum()
 }
 
 impl ConjugateGradient {
@@ -107,23 +97,19 @@ impl ConjugateGradient {
         while iterations < MAX_ITERATIONS {
             iterations += 1;
             preconditioner.cycle(pattern, matrix, residual, work);
-            let dot =
-                |rows: std::ops::Range<usize>, ()| lanes(&residual[rows.clone()], &work[rows], |r, z| r * z);
+            let dot = |rows: std::ops::Range<usize>, ()| {
+                sum_in_lanes(&residual[rows.clone()], &work[rows], |r, z| r * z)
+            };
             let r_dot_z = ranks.sum(parallel::reduce(rows, (), dot, add));
             let beta = (r_dot_z / old_r_dot_z) as f32;
             parallel::each_block(rows, &mut direction[..], |rows, direction| {
                 direction.iter_mut().zip(&work[rows]).for_each(|(old, new)| *old = new + beta * *old);
             });
             let timer = Kernel::Products.start(pattern.bytes() + 2 * size_of_val(&work[..]));
-            let product = matrix.each_block(
-                pattern,
-                |row| direction[row],
-                work,
-                |rows, block, product| {
-                    product.copy_from_slice(block.multiply());
-                    DVec2::X * lanes(product, &direction[rows], |a, b| a * b)
-                },
-            );
+            let product = matrix.each_block(pattern, direction, work, |rows, block, product| {
+                product.copy_from_slice(block.multiply());
+                DVec2::X * sum_in_lanes(product, &direction[rows], |a, b| a * b)
+            });
             drop(timer);
             let alpha = r_dot_z / ranks.sum(product.x);
             if !alpha.is_finite() {
@@ -135,7 +121,7 @@ impl ConjugateGradient {
                     .zip(&direction[rows.clone()])
                     .for_each(|(x, &d)| *x += scale * alpha * f64::from(d));
                 residual.iter_mut().zip(&work[rows.clone()]).for_each(|(r, w)| *r -= alpha as f32 * w);
-                lanes(residual, &weights[rows], |r, weight| (r * weight).powi(2))
+                sum_in_lanes(residual, &weights[rows], |r, weight| (r * weight).powi(2))
             };
             let squares = parallel::reduce(rows, (&mut *solution, &mut residual[..]), advance, add);
             reduction = (ranks.sum(squares) / all_rows).sqrt();

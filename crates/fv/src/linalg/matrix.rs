@@ -113,7 +113,7 @@ impl Matrix {
     pub(super) fn each_block<T: Value, O: Send>(
         &self,
         pattern: &Pattern,
-        value: impl Fn(usize) -> T + Sync,
+        values: &[T],
         outputs: &mut [O],
         work: impl Fn(Range<usize>, &mut Block<T>, &mut [O]) -> DVec2 + Sync,
     ) -> DVec2 {
@@ -122,37 +122,41 @@ impl Matrix {
                 if pattern.needs_halo[rows.start / BLOCK] != halo.is_some() {
                     return DVec2::ZERO;
                 }
-                self.with_block(pattern, rows.clone(), (&value, halo), |block| work(rows, block, outputs))
+                self.with_block(pattern, rows.clone(), (values, halo), |block| work(rows, block, outputs))
             };
             parallel::reduce(pattern.rows(), &mut *outputs, block, |a, b| a + b)
         };
         let mut interior = DVec2::ZERO;
-        let halo = pattern.exchange.fetch_during(&value, &mut || interior = pass(None));
+        let halo = pattern.exchange.fetch_during(|row| values[row], &mut || interior = pass(None));
         if halo.is_empty() { interior } else { interior + pass(Some(&halo)) }
     }
 
-    /// Runs `work` on the block `rows`, with this rank's unknowns from `value` and the others from `halo`.
+    /// Runs `work` on the block `rows`, with this rank's unknowns from `values` and the others from `halo`. With no
+    /// `values`, all are zero.
     #[inline(always)]
     pub(super) fn with_block<T: Value, R>(
         &self,
         pattern: &Pattern,
         rows: Range<usize>,
-        (value, halo): (impl Fn(usize) -> T, Option<&[T]>),
+        (values, halo): (&[T], Option<&[T]>),
         work: impl FnOnce(&mut Block<T>) -> R,
     ) -> R {
         T::with_scratch(|unknowns, row_values| {
             let index = rows.start / BLOCK;
-            for (place, row) in unknowns.iter_mut().zip(rows.clone()) {
-                *place = value(row);
+            let (own, external) = unknowns.split_at_mut(BLOCK);
+            let (columns, own) = (&pattern.externals[index], &mut own[..rows.len()]);
+            let external = external.iter_mut().zip(columns.iter().map(|&column| column as usize));
+            match values.get(rows.clone()) {
+                Some(values) => own.copy_from_slice(values),
+                None => own.fill(T::default()),
             }
-            let external = unknowns[BLOCK..]
-                .iter_mut()
-                .zip(pattern.externals[index].iter().map(|&column| column as usize));
             match halo {
-                None => external.for_each(|(place, column)| *place = value(column)),
+                None => external
+                    .for_each(|(place, column)| *place = values.get(column).copied().unwrap_or_default()),
                 Some(halo) => external.for_each(|(place, column)| {
-                    *place =
-                        column.checked_sub(pattern.rows()).map_or_else(|| value(column), |index| halo[index]);
+                    *place = column
+                        .checked_sub(pattern.rows())
+                        .map_or_else(|| values[column], |index| halo[index]);
                 }),
             }
             work(&mut Block {
@@ -204,7 +208,7 @@ mod tests {
         });
         for block in (0..rows).step_by(BLOCK).map(|start| start..rows.min(start + BLOCK)) {
             let found = |work: &dyn Fn(&mut Block<f32>) -> Vec<f32>| {
-                matrix.with_block(&pattern, block.clone(), (|row| guess[row], None), work)
+                matrix.with_block(&pattern, block.clone(), (&guess, None), work)
             };
             let product = |row: usize| {
                 columns(row).fold(0.5 * guess[row], |sum, column| {

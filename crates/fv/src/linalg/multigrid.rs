@@ -167,17 +167,12 @@ fn is_worth_while(fine_rows: usize, coarse_rows: usize) -> bool {
 
 fn residual(pattern: &Pattern, matrix: &Matrix, rhs: &[f32], guess: &[f32], residual: &mut [f32]) {
     let _timer = Kernel::Products.start(pattern.bytes() + 3 * size_of_val(rhs));
-    matrix.each_block(
-        pattern,
-        |row| guess[row],
-        residual,
-        |rows, block, residual| {
-            for ((residual, product), rhs) in residual.iter_mut().zip(block.multiply()).zip(&rhs[rows]) {
-                *residual = rhs - product;
-            }
-            DVec2::ZERO
-        },
-    );
+    matrix.each_block(pattern, guess, residual, |rows, block, residual| {
+        for ((residual, product), rhs) in residual.iter_mut().zip(block.multiply()).zip(&rhs[rows]) {
+            *residual = rhs - *product;
+        }
+        DVec2::ZERO
+    });
 }
 
 impl Level {
@@ -185,7 +180,7 @@ impl Level {
         let sweep = || Kernel::Smoothers.start(pattern.bytes() + 3 * size_of_val(rhs));
         let timer = sweep();
         parallel::each_block(pattern.rows(), &mut self.smoothed[..], |rows, smoothed| {
-            matrix.with_block(pattern, rows.clone(), (|_| 0.0, None), |block| {
+            matrix.with_block(pattern, rows.clone(), (&[], None), |block| {
                 smoothed.copy_from_slice(block.sweep(Direction::Forwards, &rhs[rows]));
             });
         });
@@ -203,12 +198,14 @@ impl Level {
             parallel::each(more.len(), &mut self.correction[..], |row, correction| *correction += more[row]);
         }
 
-        let (smoothed, parents, correction) =
-            (&self.smoothed[..], &self.aggregation.parents[..], &self.correction[..]);
-
-        let corrected = |row: usize| smoothed[row] + OVER_CORRECTION * correction[parents[row] as usize];
+        let (parents, correction) = (&self.aggregation.parents[..], &self.correction[..]);
+        parallel::each_block(parents.len(), &mut self.smoothed[..], |rows, smoothed| {
+            for (value, &parent) in smoothed.iter_mut().zip(&parents[rows]) {
+                *value += OVER_CORRECTION * correction[parent as usize];
+            }
+        });
         let _timer = sweep();
-        matrix.each_block(pattern, corrected, solution, |rows, block, solution| {
+        matrix.each_block(pattern, &self.smoothed, solution, |rows, block, solution| {
             solution.copy_from_slice(block.sweep(Direction::Backwards, &rhs[rows]));
             DVec2::ZERO
         });

@@ -83,7 +83,7 @@ fn assert_sound(mesh: &Mesh) {
     }
     assert_eq!(next, mesh.faces());
     assert_eq!(mesh.links.items().len(), mesh.faces() + mesh.interior_faces);
-    assert_eq!(mesh.node_cells.items().len(), mesh.cell_nodes.items().len());
+    assert_eq!(mesh.node_cells().items().len(), mesh.cell_nodes.items().len());
     assert!(mesh.node_cells().rows().all(|cells| !cells.is_empty()));
     (0..mesh.cells()).for_each(|cell| assert_sound_cell(mesh, cell));
 }

@@ -150,7 +150,7 @@ impl Flow {
     /// The mean pressure on a boundary face.
     #[inline]
     pub fn pressure_on(&self, face: usize) -> f64 {
-        self.pressure_around(face, self.grid.mesh.face_centre(face))
+        self.pressure_around(face, self.grid.boundary_area_and_centre(face).1)
     }
 
     /// The same, given the face's centroid.
@@ -169,7 +169,7 @@ impl Flow {
 
     pub fn force_on(&self, faces: Range<usize>) -> DVec3 {
         sum_over_patch(&self.grid.mesh, faces, |face| {
-            let (area, centre) = self.grid.mesh.face_area_and_centre(face);
+            let (area, centre) = self.grid.boundary_area_and_centre(face);
             self.pressure_around(face, centre) * area + self.shear_on(face) * area.length()
         })
     }

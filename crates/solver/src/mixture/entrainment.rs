@@ -32,13 +32,22 @@ impl ClearFluids {
     }
 
     pub fn surround(&self, mesh: &Mesh, fraction: &[f64], cell: usize) -> bool {
-        [true; 2]
-            == if mesh.is_polyhedral() {
-                any_of(face_neighbours(mesh, cell).map(|other| self.0[other]))
-            } else {
-                let around = mesh.cell_nodes[cell].iter().flat_map(|&node| mesh.cells_around(node as usize));
-                any_of(around.map(|(other, _)| clear(fraction[other])))
+        if mesh.is_polyhedral() {
+            return any_of(face_neighbours(mesh, cell).map(|other| self.0[other])) == [true; 2];
+        }
+        let (node_cells, mut found) = (mesh.node_cells(), [false; 2]);
+        for &node in &mesh.cell_nodes[cell] {
+            for (twin, _) in mesh.twins(node as usize) {
+                for &other in &node_cells[twin] {
+                    let [water, air] = clear(fraction[other as usize]);
+                    found = [found[0] | water, found[1] | air];
+                }
             }
+            if found == [true; 2] {
+                return true;
+            }
+        }
+        false
     }
 }
 

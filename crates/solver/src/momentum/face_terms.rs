@@ -8,8 +8,8 @@ use glam::Vec4;
 use nappe_base::parallel;
 use nappe_base::profile::Kernel;
 use nappe_fv::{
-    CellProperties, ConvectionScheme, Grid, Quantity, TimeScheme, Vector, diffusion_share, face_offset,
-    minmod,
+    CellProperties, ConvectionScheme, Grid, Quantity, TimeScheme, Transported, Vector, diffusion_share,
+    face_offset, minmod,
 };
 use std::ops::Range;
 
@@ -95,8 +95,8 @@ pub(super) fn exact_share(mass_flux: f32, diffusion: f32) -> f32 {
 /// On skewed cells, ∇·(ρν_t ∇uᵀ) conserves momentum only as a sum over the faces. That sum is explicit, and unstable in the
 /// air, which keeps the cell's form ∇uᵀ·∇(ρν_t).
 #[inline(always)]
-fn is_wet(state: &State, fluid: &CellProperties) -> bool {
-    fluid.density > 0.5 * state.water.density as f32
+fn min_wet_density(state: &State) -> f32 {
+    0.5 * state.water.density as f32
 }
 
 pub fn interior_terms<const CORRECTED: bool, const ONE_FLUID: bool>(
@@ -137,6 +137,10 @@ fn block_terms<const CORRECTED: bool, const ONE_FLUID: bool>(
     let (excess, step) =
         (&state.pressure_excess[range.clone()][..count], state.step(time_scheme.step().into()));
     let (inverse_full_density, is_polyhedral) = (state.full_order_density.recip(), grid.mesh.is_polyhedral());
+    let (max_air_density, has_transpose) = (state.max_air_density(), !state.stress_includes_transpose);
+    let (skews, min_wet_density) =
+        (if CORRECTED { &grid.skews[range.clone()][..count] } else { &[] }, min_wet_density(state));
+    let is_wet = |fluid: &CellProperties| ONE_FLUID || fluid.density > min_wet_density;
     for index in 0..count {
         let ([owner, neighbour], face, flow) =
             (sides[index].map(|cell| cell as usize), &faces[index], flows[index]);
@@ -163,7 +167,7 @@ fn block_terms<const CORRECTED: bool, const ONE_FLUID: bool>(
         if CORRECTED {
             let (gradients, oblique) =
                 ([&gradients[owner].gradient, &gradients[neighbour].gradient], face.non_orthogonal_area());
-            let along = grid.skews[range.start + index];
+            let along = skews[index];
             skew = minmod(*gradients[0] * along, *gradients[1] * along);
             if scheme.is_higher_order() {
                 offset += skew;
@@ -173,13 +177,12 @@ fn block_terms<const CORRECTED: bool, const ONE_FLUID: bool>(
                 offset += limited.gradient
                     * layer.extra_reach(range.start + index, side, sides[index][side] as usize);
             }
-            if ONE_FLUID || flow.density >= state.max_air_density() {
-                force += (*gradients[0] * oblique).lerp(*gradients[1] * oblique, share) * viscosity;
-            }
-
-            if !state.stress_includes_transpose && is_wet(state, &near) && is_wet(state, &far) {
-                let [near, far] = gradients.map(|gradient| gradient.transpose() * face.area());
-                force += near.lerp(far, share) * (flow.density * eddy_viscosity);
+            if ONE_FLUID || flow.density >= max_air_density {
+                let mean = Vector::interpolate(*gradients[0], *gradients[1], share);
+                force += mean * (oblique * viscosity);
+                if has_transpose && is_wet(&near) && is_wet(&far) {
+                    force += mean.transpose() * (face.area() * (flow.density * eddy_viscosity));
+                }
             }
             if let (TimeScheme::Steady(_), false) = (time_scheme, is_polyhedral) {
                 // Where convection rules, a skewness term in a drawn cell's flux feeds jets that only long steps bring out.
@@ -216,9 +219,8 @@ fn block_terms<const CORRECTED: bool, const ONE_FLUID: bool>(
                 face.span(),
             );
         let offset_flux = (skew - (velocity[owner] + jump * share + skew) * old_weight).dot(face.area());
-        let [near_viscosity, far_viscosity] = [near, far].map(|fluid| {
-            if CORRECTED && is_wet(state, &fluid) { fluid.viscosity } else { fluid.total_viscosity() }
-        });
+        let [near_viscosity, far_viscosity] = [near, far]
+            .map(|fluid| if CORRECTED && is_wet(&fluid) { fluid.viscosity } else { fluid.total_viscosity() });
         terms[index] = FaceTerms {
             force_and_diffusion: force.extend(diffusion).into(),
             viscosity_jump: (far_viscosity - near_viscosity)
@@ -299,7 +301,7 @@ pub fn boundary_terms(
     if grid.needs_corrections()
         && !state.stress_includes_transpose
         && !has_no_transpose
-        && is_wet(state, &fluid)
+        && fluid.density > min_wet_density(state)
     {
         let transposed = state.velocity_slopes[cell].gradient.transpose()
             * face.area()

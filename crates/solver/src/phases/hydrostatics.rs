@@ -6,7 +6,7 @@
 //! any mesh. Fluent publishes only the idea of PRESTO; this formula is Nappe's own.
 
 use crate::settings::{InterfaceScheme, PressureScheme, Settings};
-use crate::surface::{FaceHeights, Plane, Surface};
+use crate::surface::{FaceHeights, Plane, Solid, Surface, Truncation};
 use glam::DVec3;
 use nappe_base::checkpoint::{Archive, records};
 use nappe_base::parallel;
@@ -85,6 +85,16 @@ pub struct Hydrostatics {
 
 type Wetting = SmallVec<[[f64; 2]; 6]>;
 
+#[inline(always)]
+fn set_wetting(wetting: &mut Wetting, faces: usize, (solid, truncation): (&Solid, &Truncation), level: f64) {
+    wetting.resize(faces, [0.0; 2]);
+    let sums = &mut wetting[..];
+    sums.fill([0.0; 2]);
+    solid.depths_and_wetted(truncation, level, |place, [depth, wetted]| {
+        sums[place] = [sums[place][0] + depth, sums[place][1] + wetted];
+    });
+}
+
 impl Hydrostatics {
     pub fn new(settings: &Settings, grid: &Grid) -> Self {
         let (mesh, up) = (&*grid.mesh, settings.up());
@@ -152,12 +162,7 @@ impl Hydrostatics {
                 let truncation = solid.truncation(up);
                 *cut = truncation.cut(fraction[cell]);
                 if !leads {
-                    wetting.clear();
-                    wetting.extend_from_slice(&solid.depths_and_wetted(
-                        &truncation,
-                        cut.0,
-                        mesh.links[cell].len(),
-                    ));
+                    set_wetting(wetting, mesh.links[cell].len(), (&solid, &truncation), cut.0);
                 }
             },
         );
@@ -212,12 +217,12 @@ impl Hydrostatics {
         parallel::each_costly(self.wetting.len(), &mut self.wetting[..], |place, wetting| {
             let cell = surface.band().cells()[place] as usize;
             let solid = surface.solids().get(mesh, cell);
-            wetting.clear();
-            wetting.extend_from_slice(&solid.depths_and_wetted(
-                &solid.truncation(self.up),
-                self.levels[cell],
+            set_wetting(
+                wetting,
                 mesh.links[cell].len(),
-            ));
+                (&solid, &solid.truncation(self.up)),
+                self.levels[cell],
+            );
         });
     }
 
@@ -293,11 +298,16 @@ impl Hydrostatics {
     }
 
     /// The mean pressure on a face of `cell`, less the pressure at its centroid.
+    #[inline(always)]
     pub fn to_face(&self, mesh: &Mesh, cell: usize, face: usize) -> f64 {
+        let pressure = self.profiles[cell].pressure_at(self.face_heights[face]);
+        if pressure.is_nan() { self.to_face_by_facets(mesh, cell, face) } else { pressure }
+    }
+
+    /// The same on a periodic join, or in a cell with a level.
+    fn to_face_by_facets(&self, mesh: &Mesh, cell: usize, face: usize) -> f64 {
         if self.face_heights[face].is_nan() {
             return self.periodic_face_pressure(mesh, face, usize::from(mesh.sides(face).0 != cell)).0;
-        } else if self.levels[cell].is_nan() {
-            return self.profiles[cell].pressure_at(self.face_heights[face]);
         }
         self.face_pressure(cell, face, &FaceHeights::new(mesh, face, mesh.centres[cell], self.up), cell).0
     }

@@ -29,12 +29,12 @@ fn conservative_acceleration(
     fitted: &[Vector],
     cell: usize,
 ) -> Vector {
+    let (near, own) = (fitted[cell], properties[cell].density);
+    let (faces, skews) = (&grid.faces[..responses.len()], &grid.skews[..responses.len()]);
     let on_face = |&link: &Link| {
-        let (face, skew) = (&grid.faces[link.face()], grid.skews[link.face()]);
-        let (share, near) = (face.seen_from(link).1, fitted[cell].dot(skew));
-        let far = fitted.get(link.other()).map_or(near, |far| far.dot(skew));
-        let (own, other) = (properties[cell].density, properties[link.other()].density);
-        let along = near + share * (far - near);
+        let (face, far) = (&faces[link.face()], fitted.get(link.other()).unwrap_or(&near));
+        let (share, other) = (face.seen_from(link).1, properties[link.other()].density);
+        let along = (near + (far - near) * share).dot(skews[link.face()]);
         let along = if own == other { along } else { along * other / (other + share * (own - other)) };
         face.area() * (share * responses[link.face()].head + link.sign() * along)
     };

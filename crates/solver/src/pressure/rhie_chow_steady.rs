@@ -22,6 +22,15 @@ pub struct SteadyFlux<'a> {
     pub factor: f32,
 }
 
+impl SteadyFlux<'_> {
+    /// The durations of a face between cells with these responses.
+    #[inline(always)]
+    fn between(&self, near: CellResponse, far: CellResponse, weight: f32) -> (f32, f32) {
+        let mean = |near: f32, far: f32| near + weight * (far - near);
+        (self.factor * mean(near.unrelaxed, far.unrelaxed), mean(near.correction, far.correction))
+    }
+}
+
 impl FluxPredictor for SteadyFlux<'_> {
     fn grid(&self) -> &Grid {
         self.grid
@@ -30,10 +39,12 @@ impl FluxPredictor for SteadyFlux<'_> {
     #[inline(always)]
     fn durations(&self, face: usize) -> (f32, f32) {
         let (owner, neighbour) = self.grid.mesh.sides(face);
-        let (near, weight) = (self.cell_responses[owner], self.grid.faces[face].weight());
-        let far = self.cell_responses.get(neighbour).unwrap_or(&near);
-        let mean = |near: f32, far: f32| near + weight * (far - near);
-        (self.factor * mean(near.unrelaxed, far.unrelaxed), mean(near.correction, far.correction))
+        let near = self.cell_responses[owner];
+        self.between(
+            near,
+            *self.cell_responses.get(neighbour).unwrap_or(&near),
+            self.grid.faces[face].weight(),
+        )
     }
 
     fn interior(
@@ -43,16 +54,28 @@ impl FluxPredictor for SteadyFlux<'_> {
         (fluxes, responses): (&mut [f64], &mut [FaceResponse]),
     ) {
         let inverse_density = state.water.density.recip() as f32;
-        for ((index, flux), response) in faces.zip(fluxes).zip(responses) {
-            let ((owner, neighbour), face) = (self.grid.mesh.sides(index), &self.grid.faces[index]);
-            let mean = |of: &[Vector]| of[owner].lerp(of[neighbour], face.weight());
-            let head = (state.pressure[owner] - state.pressure[neighbour]) as f32 * inverse_density;
-            let (predicting, correcting) = self.durations(index);
-            let carried =
-                (mean(&state.velocity) + mean(self.change)).dot(face.area()) + self.terms[index].flux_offset;
-            let excess = head - mean(&state.acceleration).dot(face.span());
-            *flux = f64::from(carried + predicting * face.conductance() * excess);
-            *response = FaceResponse { mobility: correcting * face.conductance() * inverse_density, head };
+        let (count, cells) = (fluxes.len(), self.change.len());
+        let (sides, metrics) =
+            (&self.grid.mesh.face_slots[faces.clone()][..count], &self.grid.faces[faces.clone()][..count]);
+        let (terms, responses, pressure) =
+            (&self.terms[faces][..count], &mut responses[..count], &state.pressure[..cells]);
+        let (velocity, acceleration, of_cells) =
+            (&state.velocity[..cells], &state.acceleration[..cells], &self.cell_responses[..cells]);
+        for index in 0..count {
+            let ([owner, neighbour], face) = (sides[index].map(|cell| cell as usize), &metrics[index]);
+            let mean = |near: Vector, far: Vector| near + (far - near) * face.weight();
+            let head = (pressure[owner] - pressure[neighbour]) as f32 * inverse_density;
+            let (predicting, correcting) = self.between(of_cells[owner], of_cells[neighbour], face.weight());
+            let moved =
+                mean(velocity[owner] + self.change[owner], velocity[neighbour] + self.change[neighbour]);
+            let (mobility, along) = (
+                predicting * face.conductance(),
+                mean(acceleration[owner], acceleration[neighbour]) * face.span(),
+            );
+            let carried = (moved * face.area() - along * mobility).element_sum();
+            fluxes[index] = f64::from(carried + terms[index].flux_offset + mobility * head);
+            responses[index] =
+                FaceResponse { mobility: correcting * face.conductance() * inverse_density, head };
         }
     }
 

@@ -3,7 +3,7 @@
 //!
 //! Both terms grow as the plane rises, so there is one answer, and it is within bounds at any step.
 
-use super::solid::{FaceValues, Solid};
+use super::solid::Solid;
 use super::truncation::{FacetValues, Truncation};
 use glam::DVec3;
 use nappe_base::simd::{LANES, Lanes};
@@ -40,30 +40,31 @@ pub struct CellBalance<'a> {
 }
 
 impl CellBalance<'_> {
-    /// The new fraction, and the water's share of what leaves by each link.
-    pub fn solve(&self) -> (f64, FaceValues<f64>) {
+    /// Returns the new fraction, and adds the water's share of what leaves by each link to `shares`.
+    pub fn solve(&self, shares: &mut [f64]) -> f64 {
         let bracket = self.bracket();
         let to_upper = bracket[0].excess / (bracket[0].excess - bracket[1].excess);
-        let (ends, mut shares) = (self.truncation.ends, FaceValues::from_elem(0.0, self.outflows.len()));
-        let mut fraction = 0.0;
+        let (ends, mut fraction, mut upwind) = (self.truncation.ends, 0.0, 0.0);
         for (trial, weight) in bracket.into_iter().zip([1.0 - to_upper, to_upper]) {
             fraction += weight * trial.fraction;
             if ends.0 < trial.offset && trial.offset < ends.1 {
-                let faces = self.solid.depths_and_wetted(self.truncation, trial.offset, shares.len());
-                for (share, [_, wetted]) in shares.iter_mut().zip(faces) {
-                    *share += weight * (trial.fraction + self.sharpness * (wetted - trial.fraction));
-                }
+                upwind += weight * trial.fraction * (1.0 - self.sharpness);
+                self.solid.depths_and_wetted(self.truncation, trial.offset, |place, [_, wetted]| {
+                    shares[place] += weight * self.sharpness * wetted;
+                });
             } else {
-                shares.iter_mut().for_each(|share| *share += weight * trial.fraction);
+                upwind += weight * trial.fraction;
             }
         }
-        (fraction, shares)
+        shares.iter_mut().for_each(|share| *share += upwind);
+        fraction
     }
 
     /// Two trials on either side of the answer, of which one is close to it.
     fn bracket(&self) -> [Trial; 2] {
         let (outflow, ends) = (self.outflows.iter().sum::<f64>(), self.truncation.ends);
-        let mut weights = FacetValues::from_elem(Lanes::ZERO, self.truncation.groups());
+        let mut weights = FacetValues::new();
+        weights.resize(self.truncation.groups(), Lanes::ZERO);
         let lanes = &mut weights[..];
         self.solid.face_shares(|facet, place, share| {
             lanes[facet / LANES].0[facet % LANES] = share * self.outflows[place];

@@ -79,7 +79,7 @@ impl ImplicitAdvection {
                 let (water, air) = sweep.supply(cell, carried);
                 sweep.is_mixed(cell) || water.min(air) >= surface.trace
             },
-            |cell, carried, solved| sweep.solve_cell(cell, carried, solved),
+            |cell, carried, solved, shares| sweep.solve_cell(cell, carried, solved, shares),
         );
         let mut water_flux = std::mem::take(&mut surface.water_flux);
         parallel::fill(&mut water_flux, |face| self.sweeps.carried.at(face));
@@ -124,23 +124,26 @@ impl<D: Dispersion> Sweep<'_, D> {
         (held + scale * water, 1.0 - held + scale * (all - water))
     }
 
-    /// The cell's new state, and the water's share of what leaves by each link.
+    /// Returns the cell's new state, and sets the water's share of what leaves by each link.
     fn solve_cell(
         &self,
         cell: usize,
         carried: &CarriedFlux,
         solved: &Solved<Filling>,
-    ) -> (Filling, FaceValues<f64>) {
+        shares: &mut [f64],
+    ) -> Filling {
         let ((water, air), links) = (self.supply(cell, carried), &self.flow.mesh.links[cell]);
         let scale = self.flow.step.at(cell) / self.flow.mesh.volumes[cell];
         let outflow =
             |&link: &Link| if link.other() == cell { 0.0 } else { scale * self.flow.outflow(link).max(0.0) };
-        let outflows: FaceValues<_> = links.iter().map(outflow).collect();
-        let (normal, (fraction, shares)) = if water.min(air) < self.surface.trace {
+        let mut outflows = FaceValues::new();
+        outflows.extend(links.iter().map(outflow));
+        let (normal, fraction) = if water.min(air) < self.surface.trace {
             let fraction = f64::from(u8::from(water > air));
-            (DVec3::ZERO, (fraction, FaceValues::from_elem(fraction, links.len())))
+            shares.fill(fraction);
+            (DVec3::ZERO, fraction)
         } else if self.surface.is_dispersed(cell) {
-            (DVec3::ZERO, self.dispersed_shares(cell, &outflows, (water, air)))
+            (DVec3::ZERO, self.dispersed_shares(cell, &outflows, (water, air), shares))
         } else {
             let normal = self
                 .surface
@@ -156,28 +159,30 @@ impl<D: Dispersion> Sweep<'_, D> {
             (
                 normal,
                 CellBalance { solid, normal, truncation, outflows: &outflows, sharpness, water, old_offset }
-                    .solve(),
+                    .solve(shares),
             )
         };
-        (Filling { fraction: fraction as f32, normal: normal.as_vec3() }, shares)
+        Filling { fraction: fraction as f32, normal: normal.as_vec3() }
     }
 
-    /// Where the air is dispersed: upwind, plus the last step's gradient.
+    /// Where the air is dispersed: upwind, plus the last step's gradient. Returns the fraction.
     fn dispersed_shares(
         &self,
         cell: usize,
         outflows: &[f64],
         (water, air): (f64, f64),
-    ) -> (f64, FaceValues<f64>) {
+        shares: &mut [f64],
+    ) -> f64 {
         let offset = |(link, &outflow): (&Link, &f64)| {
             if outflow > 0.0 { self.dispersion.offset(link.face(), link.side(), 0.0) } else { 0.0 }
         };
-        let mut shares: FaceValues<_> = self.flow.mesh.links[cell].iter().zip(outflows).map(offset).collect();
+        let offsets = self.flow.mesh.links[cell].iter().zip(outflows).map(offset);
+        shares.iter_mut().zip(offsets).for_each(|(share, offset)| *share = offset);
         let beyond: f64 = shares.iter().zip(outflows).map(|(offset, outflow)| offset * outflow).sum();
         let kept = (0.5 * water.min(air) / beyond.abs()).min(1.0);
         let fraction = (water - kept * beyond) / (water + air);
         shares.iter_mut().for_each(|share| *share = (fraction + kept * *share).clamp(0.0, 1.0));
-        (fraction, shares)
+        fraction
     }
 
     /// The surface brings its normal along into a cell that had none.

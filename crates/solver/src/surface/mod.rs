@@ -27,3 +27,4 @@ pub(crate) use implicit::ImplicitAdvection;
 pub(crate) use polyhedron::Polyhedron;
 pub use reconstruction::{Plane, Reconstruction};
 pub use solid::{FaceValues, Solid, Solids};
+pub(crate) use truncation::Truncation;

@@ -6,7 +6,7 @@ use super::polyhedron::Polyhedron;
 use super::truncation::Truncation;
 use glam::DVec3;
 use nappe_base::parallel;
-use nappe_base::simd::LANES;
+use nappe_base::simd::{LANES, Lanes};
 use nappe_fv::Band;
 use nappe_mesh::Mesh;
 use smallvec::SmallVec;
@@ -99,23 +99,25 @@ impl Solid<'_> {
         either!(self, solid => solid.face_shares(take))
     }
 
-    /// The mean depth below a plane, and the wetted share, of each of the cell's `faces`.
-    #[inline]
+    /// For each facet: its face's place among the links, and what it adds to that face's mean depth below a plane and to its
+    /// wetted share.
+    #[inline(always)]
     pub fn depths_and_wetted(
         &self,
         truncation: &Truncation,
         offset: f64,
-        faces: usize,
-    ) -> FaceValues<[f64; 2]> {
-        let (facets, mut means) =
-            (truncation.depths_and_wetted(offset), FaceValues::from_elem([0.0; 2], faces));
-        let (facets, sums) = (&facets[..], &mut means[..]);
+        mut take: impl FnMut(usize, [f64; 2]),
+    ) {
+        let (mut few, mut many) = ([[Lanes::ZERO; 2]; 3], Vec::new());
+        let facets = few.get_mut(..truncation.groups()).unwrap_or_else(|| {
+            many.resize(truncation.groups(), [Lanes::ZERO; 2]);
+            &mut many
+        });
+        truncation.depths_and_wetted(offset, facets);
         self.face_shares(|facet, place, share| {
             let [depth, wetted] = &facets[facet / LANES];
-            sums[place][0] += share * depth.0[facet % LANES];
-            sums[place][1] += share * wetted.0[facet % LANES];
+            take(place, [share * depth.0[facet % LANES], share * wetted.0[facet % LANES]]);
         });
-        means
     }
 
     /// The offset of the plane that has `fraction` of the volume below it, and the area of the section there.

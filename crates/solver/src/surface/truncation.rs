@@ -152,18 +152,16 @@ impl Truncation {
         })
     }
 
-    /// Each facet's mean depth below the plane, and its wetted share.
-    pub fn depths_and_wetted(&self, offset: f64) -> SmallVec<[[Lanes; 2]; 3]> {
-        let (level, mut values) =
-            (Lanes::splat(offset), SmallVec::from_elem([Lanes::ZERO; 2], self.groups.len()));
+    /// Sets each facet's mean depth below the plane, and its wetted share. `values` has one item a group.
+    pub fn depths_and_wetted(&self, offset: f64, values: &mut [[Lanes; 2]]) {
+        let level = Lanes::splat(offset);
         by_dimension!(
             self.is_2d,
-            for (group, value) in self.groups.iter().zip(&mut values[..]) {
+            for (group, value) in self.groups.iter().zip(values) {
                 let [depth, wetted, ..] = group.depth::<IS_2D>(level);
                 *value = [depth, wetted];
             }
         );
-        values
     }
 
     /// The offset of the plane that has `fraction` of the volume below it, and the area of the section there.

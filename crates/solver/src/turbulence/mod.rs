@@ -1,5 +1,6 @@
 //! Turbulence models. Each gives the flow an eddy viscosity, and a wall function at each wall.
 
+mod batch;
 mod closure;
 mod k_epsilon;
 mod k_omega;

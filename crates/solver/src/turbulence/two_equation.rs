@@ -5,6 +5,7 @@
 //! (Devolder, Rauwoens and Troch 2017), and the eddy viscosity is limited where strain far exceeds rotation, as under waves
 //! (Larsen and Fuhrman 2018).
 
+use super::batch;
 use super::closure::{CellTurbulence, Closure, SourceTerms, contraction};
 use super::wall_function::{NearWall, ORIGIN_PER_GRAIN};
 use crate::boundary::{Boundaries, Condition};
@@ -49,6 +50,8 @@ pub struct TwoEquation<C> {
     gradients: [WorkArray<PackedGradient>; 2],
     wall_distances: Vec<NearestWall>,
     walls: BoundaryField<WallValues>,
+    /// Whether a cell has a boundary face.
+    is_at_boundary: Vec<bool>,
     corner_cells: Vec<Option<NearestWall>>,
     /// Empty between steps.
     pub terms: WorkArray<SourceTerms>,
@@ -97,6 +100,11 @@ impl<C: Closure> TwoEquation<C> {
             gradients: Default::default(),
             wall_distances: if C::NEEDS_WALL_DISTANCE { distances } else { Vec::new() },
             walls: BoundaryField::new(mesh, WallValues::default()),
+            is_at_boundary: mesh
+                .links
+                .rows()
+                .map(|links| links.iter().any(|link| link.other() >= mesh.cells()))
+                .collect(),
             corner_cells: corner_wall_cells(mesh, &walls),
             terms: WorkArray::default(),
             strain_shares: vec![1.0; mesh.cells()],
@@ -184,66 +192,81 @@ impl<C: Closure> TwoEquation<C> {
         let layer = state.log_layer.as_ref().filter(|_| grid.needs_corrections());
 
         let terms = grid.workspace.cell_array(mesh, |terms| {
-            for_cells(mesh, (terms, &mut shares[..]), |cell, (terms, share)| {
-                if state.is_void(cell) {
-                    return *terms = SourceTerms::default();
-                }
-                let fluid = &state.properties[cell];
-                let (mut wall, mut density_gradient, mut contrasts) =
-                    (WallValues::default(), Vector::ZERO, 0.0);
-                let molecular = fluid.viscosity / fluid.density;
-                for (link, weight) in grid.weighted_links(cell) {
-                    let other = &state.properties[link.other()];
-                    density_gradient += weight * (other.density - fluid.density);
-                    contrasts += log_layer::contrast(
-                        molecular + fluid.eddy_viscosity,
-                        molecular + other.eddy_viscosity,
-                    );
-
-                    if let Some(face) = self.walls.get(link.other().wrapping_sub(mesh.cells())) {
-                        wall.area += face.area;
-                        wall.production += face.area * face.production;
-                        wall.scale += face.area * face.scale;
+            batch::evaluate(
+                (grid.pattern.rows(), (terms, &mut shares[..])),
+                #[inline(always)]
+                |cell| {
+                    if state.is_void(cell) {
+                        return None;
                     }
-                }
-
-                *share = match layer {
-                    Some(layer) => layer.strain_share(cell),
-                    None if wall.area > 0.0 => 1.0,
-                    None => log_layer::strain_share(contrasts),
-                };
-                let mut local = self.local(state, fluid, cell, *share);
-                if C::CROSS_DIFFUSES {
-                    local.gradients_product =
-                        k_gradients[cell].gradient().dot(scale_gradients[cell].gradient());
-                }
-                let wall_scale = match self.corner_cells.get(cell) {
-                    _ if wall.area > 0.0 => Some(wall.scale / wall.area),
-                    Some(&Some(NearestWall { distance, roughness, .. })) => {
-                        let speed = self.closure.friction_velocity(local.k);
-                        Some(self.closure.scale_at_wall(
-                            local.k,
-                            &NearWall::new(distance, roughness, local.viscosity, speed),
-                        ))
+                    let fluid = &state.properties[cell];
+                    let mut wall = WallValues::default();
+                    for link in if self.is_at_boundary[cell] { &mesh.links[cell] } else { &[] } {
+                        if let Some(face) = self.walls.get(link.other().wrapping_sub(mesh.cells())) {
+                            wall.area += face.area;
+                            wall.production += face.area * face.production;
+                            wall.scale += face.area * face.scale;
+                        }
                     }
-                    _ => None,
-                };
-                local.scale = wall_scale.unwrap_or(local.scale);
-                *terms = self.closure.terms(&local);
-                if let Some(scale) = wall_scale {
-                    (terms.scale_gain, terms.scale_loss) = (scale, -1.0);
-                }
-                if wall.area > 0.0 {
-                    terms.production = wall.production / wall.area;
-                }
-                let air_share =
-                    (1.0 - fluid.density / (STRATIFIED_BELOW * state.water.density as f32)).fast_max(0.0);
-                let buoyancy = air_share * self.gravity.dot(density_gradient).fast_max(0.0) / fluid.density;
-                terms.k_loss += local.eddy_viscosity * buoyancy / (BUOYANCY_PRANDTL * local.k);
-            })
+                    let share = match layer {
+                        Some(layer) => layer.strain_share(cell),
+                        None if wall.area > 0.0 => 1.0,
+                        None => strain_share(grid, state, cell),
+                    };
+                    let mut local = self.local(state, fluid, cell, share);
+                    if C::CROSS_DIFFUSES {
+                        local.gradients_product =
+                            k_gradients[cell].gradient().dot(scale_gradients[cell].gradient());
+                    }
+                    let wall_scale = match self.corner_cells.get(cell) {
+                        _ if wall.area > 0.0 => Some(wall.scale / wall.area),
+                        Some(&Some(NearestWall { distance, roughness, .. })) => {
+                            let speed = self.closure.friction_velocity(local.k);
+                            Some(self.closure.scale_at_wall(
+                                local.k,
+                                &NearWall::new(distance, roughness, local.viscosity, speed),
+                            ))
+                        }
+                        _ => None,
+                    };
+                    local.scale = wall_scale.unwrap_or(local.scale);
+                    let production = (wall.area > 0.0).then(|| wall.production / wall.area);
+                    let buoyancy_loss = self.buoyancy_loss(grid, state, cell);
+                    Some((local, (share, wall_scale, production, buoyancy_loss)))
+                },
+                #[inline(always)]
+                |local| self.closure.terms(local),
+                #[inline(always)]
+                |(terms, share), found| {
+                    let Some((own, (own_share, wall_scale, production, buoyancy_loss))) = found else {
+                        return *terms = SourceTerms::default();
+                    };
+                    let (scale_gain, scale_loss) =
+                        wall_scale.map_or((own.scale_gain, own.scale_loss), |scale| (scale, -1.0));
+                    let (production, k_loss) =
+                        (production.unwrap_or(own.production), own.k_loss + buoyancy_loss);
+                    (*terms, *share) =
+                        (SourceTerms { production, k_loss, scale_gain, scale_loss, ..own }, own_share);
+                },
+            )
         });
 
         (self.terms, self.strain_shares) = (terms, shares);
+    }
+
+    /// The rate at which stratification destroys k.
+    #[inline(always)]
+    fn buoyancy_loss(&self, grid: &Grid, state: &State, cell: usize) -> f32 {
+        let (fluid, limit) = (&state.properties[cell], STRATIFIED_BELOW * state.water.density as f32);
+        if fluid.density >= limit {
+            return 0.0;
+        }
+        let mut gradient = Vector::ZERO;
+        for (link, weight) in grid.weighted_links(cell) {
+            gradient += weight * (state.properties[link.other()].density - fluid.density);
+        }
+        let buoyancy = (limit - fluid.density) * self.gravity.dot(gradient).fast_max(0.0);
+        fluid.eddy_viscosity * buoyancy / (limit * fluid.density * BUOYANCY_PRANDTL * self.k[cell])
     }
 
     fn update_viscosity(&mut self, grid: &Grid, boundaries: &Boundaries, state: &mut State) {
@@ -253,11 +276,23 @@ impl<C: Closure> TwoEquation<C> {
             *scale = scale.fast_max(self.closure.scale_for(*k, self.largest_eddy));
         });
         let mut properties = std::mem::take(&mut state.properties);
+        let mut viscosities = grid.workspace.array::<f32>(mesh.cells());
+        batch::evaluate(
+            (grid.pattern.rows(), &mut viscosities[..]),
+            #[inline(always)]
+            |cell| {
+                (!state.is_void(cell)).then(
+                    #[inline(always)]
+                    || (self.local(state, &properties[cell], cell, self.strain_shares[cell]), ()),
+                )
+            },
+            #[inline(always)]
+            |local| self.closure.eddy_viscosity(local),
+            #[inline(always)]
+            |viscosity, found| *viscosity = found.map_or(0.0, |found| found.0),
+        );
         for_cells(mesh, &mut properties.write()[..], |cell, fluid| {
-            if !state.is_void(cell) {
-                fluid.eddy_viscosity =
-                    self.closure.eddy_viscosity(&self.local(state, fluid, cell, self.strain_shares[cell]));
-            }
+            fluid.eddy_viscosity = if state.is_void(cell) { fluid.eddy_viscosity } else { viscosities[cell] };
         });
 
         let (cells, slots) = properties.split_boundary();
@@ -287,6 +322,18 @@ impl<C: Closure> TwoEquation<C> {
         });
         state.properties = properties;
     }
+}
+
+/// On an orthogonal mesh, from the viscosity's contrasts with the neighbours.
+#[inline(always)]
+fn strain_share(grid: &Grid, state: &State, cell: usize) -> f32 {
+    let fluid = &state.properties[cell];
+    let (molecular, mut contrasts) = (fluid.viscosity / fluid.density, 0.0);
+    for link in &grid.mesh.links[cell] {
+        let other = state.properties[link.other()].eddy_viscosity;
+        contrasts += log_layer::contrast(molecular + fluid.eddy_viscosity, molecular + other);
+    }
+    log_layer::strain_share(contrasts)
 }
 
 /// The energy and scale of a stream with this speed, and this intensity and length of turbulence.
