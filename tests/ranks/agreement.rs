@@ -2,7 +2,7 @@
 
 use crate::common::{Project, Shape, repository};
 use crate::user::{FLUME, expect_exit, flume};
-use crate::{STRICT, TOLERANCE, dam_break, difference};
+use crate::{STRICT, TOLERANCE, dam_break, dam_break_on_the_dual, difference};
 
 /// The case must end with `status`, agree with a serial run and conserve water on each number of `ranks`. On
 /// the last number it must also resume, from its last checkpoint but one, to the same bits.
@@ -44,10 +44,8 @@ fn case_agrees(project: &Project, case: &str, status: i32, ranks: &[usize], what
 
 #[test]
 fn long_a_surface_on_tetrahedra() {
-    let project = dam_break();
-    agrees(&project, 0, &[1, 2, 3, 4], "dam break");
-    project.write("case.yaml", &project.read("case.yaml").replace("as-drawn", "dual"));
-    agrees(&project, 0, &[2, 3], "dam break on the dual");
+    agrees(&dam_break(), 0, &[1, 2, 3, 4], "dam break");
+    agrees(&dam_break_on_the_dual(), 0, &[2, 3], "dam break on the dual");
 }
 
 #[test]

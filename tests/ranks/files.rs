@@ -1,14 +1,22 @@
 //! What several ranks have written serves any other number, and ParaView.
 
-use crate::common::repository;
+use crate::common::{Project, repository};
 use crate::user::{assert_mentions, expect_exit};
-use crate::{TOLERANCE, dam_break, difference};
+use crate::{TOLERANCE, dam_break, dam_break_on_the_dual, difference};
 use serde_json::Value;
 use std::process::Command;
 
 #[test]
 fn a_checkpoint_resumes_on_any_number_of_ranks() {
-    let project = dam_break();
+    resumes_on_any_number_of_ranks(&dam_break());
+}
+
+#[test]
+fn a_duals_checkpoint_resumes_on_any_number_of_ranks() {
+    resumes_on_any_number_of_ranks(&dam_break_on_the_dual());
+}
+
+fn resumes_on_any_number_of_ranks(project: &Project) {
     expect_exit(0, project.run(&["--output", "serial", "--set=output.every=0.04"]));
     let leg = |end: &'static str| ["--resume", "--set=output.every=0.04", end];
     project.run_on(3, 0, &leg("--set=time.end=0.08"));
@@ -38,10 +46,26 @@ fn a_frame_in_pieces_serves_a_report_and_a_new_start() {
     assert_mentions(&printed.stderr, &["fields_00002.pvtu", "damaged"]);
 }
 
-/// At the start, the two runs have the same state.
+#[test]
+fn a_dual_starts_from_a_frame_in_pieces_as_it_does_on_one_rank() {
+    let project = dam_break_on_the_dual();
+    project.run_on(3, 0, &["--output", "first"]);
+    assert!(!project.read("first/report.html").contains("There is no picture"));
+    let again = ["--set=initial={from: first}", "--set=time.end=0.08"];
+    expect_exit(0, project.run(&[&again[..], &["--output", "serial"]].concat()));
+    project.run_on(2, 0, &again);
+    let (difference, figure) = difference::max(&project.results("serial"), &project.results("results"));
+    assert!(difference < TOLERANCE, "{difference:.1e} in {figure}");
+}
+
 #[test]
 fn long_paraview_finds_no_seams() {
-    let project = dam_break();
+    paraview_finds_no_seams(&dam_break());
+    paraview_finds_no_seams(&dam_break_on_the_dual());
+}
+
+/// At the start, the two runs have the same state.
+fn paraview_finds_no_seams(project: &Project) {
     expect_exit(0, project.run(&["--output", "serial"]));
     project.run_on(4, 0, &[]);
     let [serial, parallel] = ["serial", "results"].map(|folder| {

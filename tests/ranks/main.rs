@@ -79,7 +79,7 @@ impl Project {
     }
 }
 
-/// A dam break in a 3D flume with every kind of monitor, in 40 fixed steps. As drawn, its frames come in pieces.
+/// A dam break in a 3D flume with every kind of monitor, in 40 fixed steps. It is solved as drawn.
 fn dam_break() -> Project {
     let project = Project::with_plate(Shape::Tetrahedron, [16, 5, 8], [1.0, 0.3, 0.5], 0.15, Some(0..2));
     project.write(
@@ -108,5 +108,11 @@ output:
 "
         .replace("STRICT", STRICT),
     );
+    project
+}
+
+fn dam_break_on_the_dual() -> Project {
+    let project = dam_break();
+    project.write("case.yaml", &project.read("case.yaml").replace("as-drawn", "dual"));
     project
 }
