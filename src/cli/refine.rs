@@ -7,6 +7,7 @@ use crate::report::page::number;
 use crate::simulation::{CHECKPOINT_SECONDS, OutputOptions, Request};
 use crate::summary::{Status, Summary};
 use crate::{io, loading, refinement};
+use glam::DVec3;
 use nappe_base::error::{Error, Result};
 use nappe_base::ranks::Ranks;
 use nappe_base::text::counted;
@@ -65,28 +66,30 @@ fn answer(summary: &Summary) -> Option<(&'static str, f64)> {
     head.into_iter().chain(loss).find(|own| own.1.is_finite())
 }
 
-fn check(draft: &Draft, case: &Path) -> Result<()> {
+/// Returns the way up.
+fn check(draft: &Draft, path: &Path) -> Result<DVec3> {
     let fault = match draft.mesh_source().shapes {
         None => "only a mesh made from shapes refines itself. For a .geo, sweep its size",
         Some(shapes) if shapes.sizes.is_some() => "each pass writes its own `mesh.sizes`; remove that key",
-        Some(_) if matches!(loading::case(draft, &mut |_| ())?.0.time.end, End::At(_)) => {
-            "only a steady flow refines itself; set `time.end: steady`"
-        }
-        Some(_) => return Ok(()),
+        Some(_) => match loading::case(draft, &mut |_| ())?.0 {
+            case if matches!(case.time.end, End::At(_)) => {
+                "only a steady flow refines itself; set `time.end: steady`"
+            }
+            case => return Ok(case.settings.up()),
+        },
     };
-    Err(Error::input(case, fault))
+    Err(Error::input(path, fault))
 }
 
-/// Adds the cells that the flow in `result` marks to `sizes`, and writes them all to `file`.
-fn write_sizes(result: &Path, sizes: &mut String, file: &Path) -> Result<()> {
-    let marked = refinement::marked_cells(&io::LastFrame::open(result, "Run the case again")?.sample(false)?);
+/// Adds the `marked` cells to `sizes`, and writes them all to `file`.
+fn add_sizes(marked: &[[f64; 4]], sizes: &mut String, file: &Path) -> Result<()> {
     sizes.extend(marked.iter().map(|[x, y, z, size]| format!("{x},{y},{z},{size:.3e}\n")));
     std::fs::write(file, sizes).map_err(Error::writing(file))
 }
 
 fn run_passes(options: &Options) -> Result<u8> {
     let first = Draft::read(&options.case, &options.overrides)?;
-    check(&first, &options.case)?;
+    let up = check(&first, &options.case)?;
     let root = options.output.clone().unwrap_or_else(|| options.case.with_file_name("refined"));
     let absolute = std::path::absolute(&root).map_err(Error::writing(&root))?;
     let (mut draft, mut sizes, mut last, mut table) =
@@ -138,7 +141,9 @@ fn run_passes(options: &Options) -> Result<u8> {
             break;
         }
         let sizes_file = absolute.join(format!("sizes-{}.csv", pass + 1));
-        write_sizes(&root.join(&name), &mut sizes, &sizes_file)?;
+        let flow = io::LastFrame::open(&root.join(&name), "Run the case again")?.sample(false)?;
+        let crest = outcome.summary.structure.as_ref().map(|structure| structure.crest);
+        add_sizes(&refinement::marked_cells(&flow, crest, up), &mut sizes, &sizes_file)?;
         // JSON is YAML. The second replaces the whole of `initial`.
         let overrides = [
             format!("mesh.sizes={}", json!(sizes_file.to_string_lossy())),
