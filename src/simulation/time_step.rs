@@ -8,7 +8,7 @@
 //!
 //! Co is `time.courant`, and r a Courant number per second (Courant, Friedrichs and Lewy 1928). ω is the frequency
 //! of the shortest surface wave, and T the length of the run. Co_wave is 0.7 min(Co, 1) with PLIC, and 0.35 Co with
-//! the implicit surface.
+//! the implicit surface. The air's 2.5 Co falls to 2.5 as the air outruns the water.
 
 use crate::case::{Case, End, InterfaceScheme};
 use nappe_base::checkpoint::{Archive, records};
@@ -18,6 +18,8 @@ use nappe_solver::flow::{Flow, Peak};
 
 /// Air carries no momentum that matters, so its Courant number may be this many times the water's.
 const AIR_COURANT_FACTOR: f64 = 2.5;
+/// Air that is no more than this many times as fast as any water keeps all of that.
+const CALM_AIR: f64 = 1.5;
 /// The step times the frequency of the shortest surface wave.
 pub const WAVE_COURANT: f64 = 0.7;
 /// The step over the time that viscosity takes to even out an average cell.
@@ -92,6 +94,16 @@ impl TimeStepControl {
         }
     }
 
+    /// At the implicit surface's Courant numbers, eddies in the air can gain energy without end. So air that outruns the water
+    /// goes back towards the explicit limit, where they decay.
+    fn air_courant(&self, flow: &Flow) -> f64 {
+        if self.courant <= 1.0 || flow.rates.air_rate.value == 0.0 {
+            return AIR_COURANT_FACTOR * self.courant;
+        }
+        let share = (CALM_AIR * flow.max_water_speed() / flow.rates.max_speed()).powi(2).min(1.0);
+        AIR_COURANT_FACTOR * (share * self.courant).max(1.0)
+    }
+
     pub fn limit(&self, flow: &Flow) -> StepLimit {
         let limit = |number: f64, rate: Peak, cause| StepLimit {
             step: number / f64::from(rate.value),
@@ -106,7 +118,7 @@ impl TimeStepControl {
                 flow.rates.water_rate,
                 if is_bed { "the bed, with its `speed_up`," } else { "fast water" },
             ),
-            limit(AIR_COURANT_FACTOR * self.courant, flow.rates.air_rate, "fast air"),
+            limit(self.air_courant(flow), flow.rates.air_rate, "fast air"),
             limit(self.wave_courant, frequency, "short waves on the surface"),
         ]
         .into_iter()

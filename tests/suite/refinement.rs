@@ -30,6 +30,25 @@ fn summary(project: &Project, pass: usize) -> Value {
     serde_json::from_str(&text.unwrap()).unwrap()
 }
 
+#[track_caller]
+fn assert_bos_s_head(summary: &Value) {
+    let head = summary["structure"]["total_head"].as_f64().unwrap();
+    let discharge = 0.848 * (9.81 * (2.0 / 3.0 * head).powi(3)).sqrt();
+    assert!((discharge / 0.06 - 1.0).abs() < 0.01, "{discharge}");
+}
+
+/// Local steps leave eddies of 17 m/s in the air, which grow until the run diverges unless its Courant number falls.
+#[test]
+#[ignore = "a long validation"]
+fn long_fine_even_cells_give_bos_s_head_though_the_air_is_stirred() {
+    let project = weir();
+    let slice = project.read("case.yaml").replace("0.04", "0.005").replace("0.0024", "0.0003");
+    project.write("case.yaml", &slice.replace("0.01]", "0.002]"));
+    expect_exit(0, project.run(&["--quiet"]));
+    assert_bos_s_head(&serde_json::from_str(&project.read("results/summary.json")).unwrap());
+}
+
+/// The nappe has most of the error, but the corner of the crest sets the head.
 #[test]
 fn a_weir_refines_itself_to_bos_s_head_with_few_cells() {
     let project = weir();
@@ -39,9 +58,7 @@ fn a_weir_refines_itself_to_bos_s_head_with_few_cells() {
     let [coarse, fine] = [0, 2].map(|pass| summary(&project, pass));
     let growth = fine["cells"].as_f64().unwrap() / coarse["cells"].as_f64().unwrap();
     assert!((2.0..64.0 / 5.0).contains(&growth), "{growth}");
-    let discharge =
-        0.848 * (9.81 * (2.0 / 3.0 * fine["structure"]["total_head"].as_f64().unwrap()).powi(3)).sqrt();
-    assert!((discharge / 0.06 - 1.0).abs() < 0.02, "{discharge}");
+    assert_bos_s_head(&fine);
     let ended = expect_exit(0, project.nappe(&["refine", "case.yaml", "--resume", "--tolerance", "0.2"]));
     assert!(ended.stdout.contains("pass-2: head") && !ended.stdout.contains("pass-3"));
 }

@@ -7,7 +7,7 @@ use crate::settings::Driving;
 use crate::sources::{hydraulic_radius, screen_force};
 use crate::transfer::CellProfile;
 use glam::DVec3;
-use nappe_fv::{AsVector, Vector, find_cell, sum_over_patch};
+use nappe_fv::{AsVector, Vector, find_cell, reduce_cells, sum_over_patch};
 use std::ops::Range;
 
 impl Flow {
@@ -199,6 +199,16 @@ impl Flow {
     #[inline]
     pub fn up(&self) -> DVec3 {
         self.phases.hydrostatics.up
+    }
+
+    /// In the cells that are over half full.
+    pub fn max_water_speed(&self) -> f64 {
+        let (fraction, velocity) = (&self.surface().fraction, &self.state.velocity);
+        let block = |cells: Range<usize>, ()| {
+            let wet = cells.filter(|&cell| fraction[cell] > 0.5);
+            wet.map(|cell| velocity[cell].length_squared()).fold(0.0, f32::max)
+        };
+        reduce_cells(&self.grid.mesh, (), block, f32::max).sqrt().into()
     }
 
     /// How long the walls of a periodic channel take to make themselves felt, however short its mesh is.
