@@ -100,7 +100,8 @@ impl Runs {
             return;
         };
         if let Some((case, mesh)) = self.0.iter().find(|(case, mesh)| resumption.check(case, mesh).is_ok()) {
-            let setup = Setup::new(case.clone(), Arc::clone(mesh).into(), Stopwatch::default(), Vec::new());
+            let domain = mesh::Domain { mesh: Arc::clone(mesh), drawn: None };
+            let setup = Setup::new(case.clone(), domain, Stopwatch::default(), Vec::new());
             let _ = setup.and_then(|setup| resumption.restore(setup));
         }
     }
