@@ -14,7 +14,7 @@ from typing import Any
 from runs import ROOT, add_options, find_program, fresh_case, print_table, run_case
 
 TRUE_TIME = {"numerics.interface": "plic"}
-NO_AIR = {"air": "none"}
+TWO_FLUIDS = {"air.density": 1.204}
 
 Record = dict[str, Any]
 
@@ -66,7 +66,7 @@ def parse_options() -> argparse.Namespace:
         "--reuse",
         nargs="+",
         default=[],
-        choices=["baseline", "default", "true-time", "no-air"],
+        choices=["baseline", "default", "true-time", "two-fluids"],
         help="keep these runs' earlier results in --work",
     )
     add_options(parser, "settling")
@@ -92,11 +92,11 @@ def main() -> None:
         if new["summary"]["gauges"]:
             row += [difference(run("true-time", program, TRUE_TIME), new)]
         if new["summary"]["gauges"] and "aeration" not in new["summary"]:
-            no_air = run("no-air", program, NO_AIR)
-            row += [difference(no_air, new), seconds(no_air)]
+            two_fluids = run("two-fluids", program, TWO_FLUIDS)
+            row += [difference(two_fluids, new), seconds(two_fluids)]
         rows.append(row + [""] * (10 - len(row)))
     heading = ["case", "cells", "earlier, s", "now, s", "ratio", "answer, m or Pa", "earlier"]
-    print_table([*heading, "true time", "`air: none`", "its time, s"], rows)
+    print_table([*heading, "true time", "two fluids", "its time, s"], rows)
     print(f"The geometric mean of the ratios is {geometric_mean(ratios):.2f}.\n")
 
 

@@ -21,6 +21,8 @@ pub struct Draft {
     roles: Vec<Role>,
     /// False if `numerics.interface` was left to its default.
     pub names_interface: bool,
+    /// The same for `air`.
+    pub names_air: bool,
 }
 
 impl Draft {
@@ -48,8 +50,8 @@ impl Draft {
     pub fn parse(path: &Path, text: &str, overrides: &[String]) -> Result<Self> {
         let mut document = Document::parse(path, text)?;
         overrides.iter().try_for_each(|assignment| overrides::apply(&mut document, assignment))?;
-        let sections::Parsed { source, roles, names_interface, .. } = sections::read(&document, None)?;
-        Ok(Self { document, source, roles, names_interface })
+        let sections::Parsed { source, roles, names_interface, names_air, .. } = sections::read(&document, None)?;
+        Ok(Self { document, source, roles, names_interface, names_air })
     }
 
     /// With one more override.

@@ -56,6 +56,12 @@ impl Resumption {
         case.changes_since(&self.identity.case).is_some_and(|changes| changes.iter().any(was_plic))
     }
 
+    /// Whether the saved run solved the air's flow, and `case` does not.
+    pub fn had_air(&self, case: &Case) -> bool {
+        let is_omitted = |change: &Change| change.key == "air" && change.now.is_some();
+        case.changes_since(&self.identity.case).is_some_and(|changes| changes.iter().any(is_omitted))
+    }
+
     /// Whether the saved run's bubbles had the local drag, as in every released checkpoint, and those of `case` have not.
     pub fn had_local_drag(&self, case: &Case) -> bool {
         let was_local =

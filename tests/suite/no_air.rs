@@ -4,6 +4,7 @@ use crate::common::{Project, Shape, repository, tank};
 use std::f64::consts::TAU;
 
 const NO_AIR: &str = "air=none";
+const TWO_FLUIDS: &str = "air.density=1.204";
 
 #[test]
 fn still_water_stays_still() {
@@ -57,9 +58,9 @@ fn a_standing_wave_has_the_period_of_linear_theory() {
 
 #[test]
 fn the_weir_has_the_head_of_two_fluids() {
-    let [voids, air] = [&[NO_AIR][..], &[]].map(|settings| {
+    let [voids, air] = [NO_AIR, TWO_FLUIDS].map(|air| {
         Project::new()
-            .solve_file(&repository("examples/weir/case.yaml"), settings)
+            .solve_file(&repository("examples/weir/case.yaml"), &[air])
             .number("gauges.upstream.level")
             - 0.3
     });

@@ -77,7 +77,7 @@ fn redistribute(
         };
         let outlets = mesh.links[cell].iter().filter(|link| is_outlet(link, water_flux));
         let total: f64 = outlets.map(|link| headroom(link.face(), water_flux).abs()).sum();
-        let share = (excess.abs() / total).min(1.0);
+        let share = if excess.abs() < total { excess.abs() / total } else { 1.0 };
         // Only where air has been compressed can the outlets fall short. The rest then spills to where there is most room.
         let shortfall = excess - total.copysign(excess);
         let spill = (share == 1.0 && shortfall.abs() * step.at(cell) > SLACK * mesh.volumes[cell])
@@ -117,4 +117,27 @@ fn redistribute(
         }
     }
     crossings
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use glam::DVec3;
+    use nappe_mesh::{Shape, generate};
+
+    #[test]
+    fn water_that_overfills_a_cell_without_outlets_spills_into_the_emptiest_neighbour() {
+        let mesh = generate::block(Shape::Quadrilateral, [3, 1, 1], DVec3::new(3.0, 1.0, 1.0), 0.0);
+        let at = |x: f64| (0..3).find(|&cell| (mesh.centres[cell].x - x).abs() < 0.1).unwrap();
+        let [left, middle, right] = [0.5, 1.5, 2.5].map(at);
+        let (mut values, mut flux) = (vec![0.0; 3], vec![0.0; mesh.faces()]);
+        (values[left], values[middle]) = (1.0, 0.9);
+        let inlet = mesh.links[middle].iter().find(|link| link.other() == left).unwrap();
+        flux[inlet.face()] = -0.15 * f64::from(inlet.sign());
+        let mut fraction = CellField::from_values(&mesh, values).with_boundary(&mesh, 0.0);
+        apply_bounded_flux(&mesh, &flux, &mut flux.clone(), &mut fraction, 1.0.into());
+        for (cell, expected) in [(left, 0.85), (middle, 1.0), (right, 0.05)] {
+            assert!((fraction[cell] - expected).abs() < 1e-12, "{:?}", &fraction[..3]);
+        }
+    }
 }

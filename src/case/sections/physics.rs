@@ -1,15 +1,13 @@
-//! The fluids and the forces on them: `water`, `air`, `gravity`, `surface_tension` and `driving`.
+//! The water and the forces on it: `water`, `gravity`, `surface_tension` and `driving`.
 
 use super::context::SurfaceModel;
-use crate::case::syntax::{AXES, Entry, Form, NOT_NEGATIVE, POSITIVE, Value, keys, same_word};
+use crate::case::syntax::{AXES, Entry, Form, NOT_NEGATIVE, POSITIVE, keys};
 use glam::DVec3;
 use nappe_base::error::Result;
 use nappe_mesh::Mesh;
 use nappe_solver::settings::{Driving, Fluid};
 
 pub const GRAVITY: f64 = 9.81;
-pub const NO_AIR: &str = "none";
-const AIR: Fluid = Fluid { density: 1.204, viscosity: 1.813e-5 };
 const WATER: Fluid = Fluid { density: 998.2, viscosity: 1.002e-3 };
 
 /// In N/m. Even molten metals stay below this.
@@ -28,15 +26,6 @@ keys! {
 }
 
 keys! {
-    pub struct AirKeys {
-        /// The default is at 20 °C.
-        density: POSITIVE, unit = "kg/m³", default = AIR.density;
-        /// Dynamic, not kinematic.
-        viscosity: NOT_NEGATIVE, unit = "Pa s", default = AIR.viscosity;
-    }
-}
-
-keys! {
     pub struct DrivingKeys {
         /// The force per unit mass of water: gS for a slope S.
         acceleration: Form::Vector, unit = "m/s²";
@@ -45,49 +34,24 @@ keys! {
     }
 }
 
-/// Whether the case says `air: none`, with a surface.
-pub fn has_voids(air: &Entry, surface: SurfaceModel) -> Result<bool> {
-    match air.value() {
-        Value::Text(word) if same_word(word, NO_AIR) => {}
-        Value::Text(_) => return Err(air.expected("`none`, or keys such as `density`")),
-        _ => return Ok(false),
-    }
-    air.refuse_if(
-        surface == SurfaceModel::Mixture,
-        "a mixture needs its air; use `surface: vof`, or remove `air: none`",
-    )?;
-    surface.if_no_air().inspect(|reason| air.location.warn(format!("has no effect {reason}")));
-    Ok(surface == SurfaceModel::Vof)
-}
-
-/// The water and the air.
-pub fn fluids(water: Entry, air: Entry, surface: SurfaceModel) -> Result<(Fluid, Fluid)> {
-    let location = if water.is_given() { water.location.clone() } else { air.location.clone() };
-    let air_unused = surface.if_no_air();
-    let WaterKeys { density, viscosity } = WaterKeys::read(water)?;
+pub fn water(entry: Entry) -> Result<Fluid> {
+    let location = entry.location.clone();
+    let WaterKeys { density, viscosity } = WaterKeys::read(entry)?;
     let water = fluid(density, viscosity, None)?;
-    let air = if let Value::Text(_) = air.value() {
-        AIR
-    } else {
-        let AirKeys { density, viscosity } = AirKeys::read(air)?;
-        fluid(density, viscosity, air_unused)?
-    };
-    if air_unused.is_none() && water.density < air.density {
-        return Err(location.error(format!(
-            "the water ({} kg/m³) is lighter than the air ({} kg/m³); give both densities in kg/m³",
-            water.density, air.density
-        )));
-    }
-    if water.density > 0.5 * WATER.density && KINEMATIC_VISCOSITIES.contains(&water.viscosity) {
+    if is_as_dense_as_water(water) && KINEMATIC_VISCOSITIES.contains(&water.viscosity) {
         location.warn(format!(
             "a viscosity of {:e} looks kinematic; give the dynamic one, about 1e-3 Pa s for water",
             water.viscosity
         ));
     }
-    Ok((water, if surface == SurfaceModel::Tracked { Fluid { density: 0.0, viscosity: 0.0 } } else { air }))
+    Ok(water)
 }
 
-fn fluid(density: Entry, viscosity: Entry, unused: Option<&str>) -> Result<Fluid> {
+pub fn is_as_dense_as_water(fluid: Fluid) -> bool {
+    fluid.density > 0.5 * WATER.density
+}
+
+pub fn fluid(density: Entry, viscosity: Entry, unused: Option<&str>) -> Result<Fluid> {
     Ok(Fluid { density: density.number_or_default(unused)?, viscosity: viscosity.number_or_default(unused)? })
 }
 

@@ -1,5 +1,6 @@
 //! The top-level keys, and the order in which the sections are read.
 
+use super::air::{self, AirKeys};
 use super::context::{Context, SurfaceModel};
 use super::gates::{self, GateKeys};
 use super::initial::{self, InitialKeys};
@@ -7,7 +8,7 @@ use super::mesh::{self, MeshKeys};
 use super::mixture::{self, MixtureKeys};
 use super::numerics::{self, NumericsKeys};
 use super::output::{self, OutputKeys};
-use super::physics::{self, AirKeys, DrivingKeys, GRAVITY, WaterKeys};
+use super::physics::{self, DrivingKeys, GRAVITY, WaterKeys};
 use super::sediment::{self, SedimentKeys};
 use super::time::{self, TimeKeys};
 use super::{boundaries, turbulence};
@@ -34,8 +35,8 @@ keys! {
         turbulence: turbulence::form(), default = turbulence::tag().default;
         /// The water.
         water: Form::Section(WaterKeys::declared());
-        /// The air. With `none`, [no flow is solved in it](../theory/surface.md#no-air).
-        air: Form::SectionOrWord(AirKeys::declared(), physics::NO_AIR);
+        /// With `none`, [no flow is solved in the air](../guide/models.md#the-air). With any key, it is.
+        air: Form::SectionOrWord(AirKeys::declared(), air::NO_AIR), default_note = "`none` in an open channel";
         /// May be zero without levels or gauges.
         gravity: Form::Vector, unit = "m/s²", default_note = format!("{GRAVITY} downwards");
         /// 0.0728 for clean water at 20 °C. It shortens the step on fine cells.
@@ -67,6 +68,7 @@ pub struct Parsed {
     pub source: Source,
     pub roles: Vec<Role>,
     pub names_interface: bool,
+    pub names_air: bool,
     pub warnings: Vec<String>,
 }
 
@@ -86,8 +88,8 @@ pub fn read(document: &Document, loaded: Option<&Loaded>) -> Result<Parsed> {
     let source = mesh::read(keys.mesh, &document.path, loaded.is_some())?;
     let surface = keys.surface.or_default().choice(SurfaceModel::OPTIONS)?;
     let turbulence = turbulence::read(keys.turbulence, dimension, surface)?;
-    let has_voids = physics::has_voids(&keys.air, surface)?;
-    let (water, air) = physics::fluids(keys.water, keys.air, surface)?;
+    let of_water = keys.water.is_given().then(|| keys.water.location.clone());
+    let water = physics::water(keys.water)?;
     let gravity = physics::gravity(keys.gravity, dimension.unwrap_or(3))?;
     let surface_tension = physics::surface_tension(keys.surface_tension, surface, water)?;
 
@@ -117,6 +119,8 @@ pub fn read(document: &Document, loaded: Option<&Loaded>) -> Result<Parsed> {
     {
         return Err(location.error("`surface: tracked` needs gravity, and a surface to move; give the top of the mesh `type: atmosphere`"));
     }
+    let names_air = keys.air.is_given();
+    let (air, has_voids) = air::read(keys.air, (water, of_water), &context, &boundaries)?;
     let bubbles = mixture::read(keys.mixture, &context)?;
     let driving = physics::driving(keys.driving, mesh)?;
     let output = output::read(keys.output, &context)?;
@@ -176,7 +180,7 @@ pub fn read(document: &Document, loaded: Option<&Loaded>) -> Result<Parsed> {
         held_levels,
         as_run,
     };
-    Ok(Parsed { case, source, roles, names_interface, warnings })
+    Ok(Parsed { case, source, roles, names_interface, names_air, warnings })
 }
 
 fn check_format(entry: Entry) -> Result<()> {
