@@ -50,7 +50,8 @@ impl Draft {
     pub fn parse(path: &Path, text: &str, overrides: &[String]) -> Result<Self> {
         let mut document = Document::parse(path, text)?;
         overrides.iter().try_for_each(|assignment| overrides::apply(&mut document, assignment))?;
-        let sections::Parsed { source, roles, names_interface, names_air, .. } = sections::read(&document, None)?;
+        let sections::Parsed { source, roles, names_interface, names_air, .. } =
+            sections::read(&document, None)?;
         Ok(Self { document, source, roles, names_interface, names_air })
     }
 

@@ -33,7 +33,7 @@ impl Control {
         // A face's lowest node: its level, in tolerances, and its id.
         let sill = |face: usize| {
             let level = |node: u32| ((mesh.nodes[node as usize].dot(up) - datum) / tolerance).round() as u32;
-            mesh.face_nodes[face]
+            mesh.face_nodes(face)
                 .iter()
                 .map(|&node| (level(node), mesh.node_id(node)))
                 .min()
@@ -62,7 +62,7 @@ impl Control {
     /// The pool's boundary faces that come up to the control from below.
     fn pool_walls<'a>(&'a self, mesh: &'a Mesh, walls: &'a [u32]) -> impl Iterator<Item = usize> + 'a {
         walls.iter().map(|&face| face as usize).filter(move |&face| {
-            let rises = || mesh.face_nodes[face].iter().map(|&node| self.rise(mesh, node));
+            let rises = || mesh.face_nodes(face).each().map(|node| self.rise(mesh, node));
             self.in_pool[mesh.sides(face).0] && rises().any(|rise| rise < -2.0 * self.tolerance)
         })
     }
@@ -71,8 +71,8 @@ impl Control {
     /// Gives their length, and the point on them that is nearest to their middle.
     pub fn crest_edge(&self, mesh: &Mesh, walls: &[u32]) -> Option<(f64, DVec3)> {
         let level_edges = |face: usize| {
-            let nodes = &mesh.face_nodes[face];
-            let edges = nodes.iter().zip(nodes.iter().cycle().skip(1)).map(|(&a, &b)| [a, b]);
+            let nodes = mesh.face_nodes(face);
+            let edges = nodes.each().zip(nodes.each().cycle().skip(1)).map(|(a, b)| [a, b]);
             let level = edges
                 .filter(|edge| edge.iter().all(|&node| self.rise(mesh, node).abs() <= 2.0 * self.tolerance));
             level.map(|edge| {
@@ -85,7 +85,7 @@ impl Control {
             BTreeMap::from_iter(mesh.ranks().all_items(self.pool_walls(mesh, walls).flat_map(level_edges)));
         // A mesh line may run along a wall that goes on upwards.
         let rising = (mesh.interior_faces..mesh.faces()).filter(|&face| {
-            mesh.face_nodes[face].iter().any(|&node| self.rise(mesh, node) > 2.0 * self.tolerance)
+            mesh.face_nodes(face).iter().any(|&node| self.rise(mesh, node) > 2.0 * self.tolerance)
         });
         mesh.ranks()
             .all_items(rising.flat_map(level_edges))
@@ -108,14 +108,14 @@ impl Control {
             let is_level = |&&node: &&u32| {
                 self.rise(mesh, node).abs() <= 2.0 * self.tolerance && direction.length() > 1e-6
             };
-            for &node in mesh.face_nodes[face].iter().filter(is_level) {
+            for &node in mesh.face_nodes(face).iter().filter(is_level) {
                 let (point, direction) = (mesh.nodes[node as usize], direction.normalize());
                 let cells = mesh.node_cells()[node as usize].iter().map(|&cell| cell as usize);
                 if !cells.clone().any(|cell| (mesh.centres[cell] - point).dot(direction) > self.tolerance) {
                     continue;
                 }
                 let passing =
-                    |cell: usize| flow.surface().fraction[cell] * flow.velocity()[cell].dot(direction);
+                    |cell: usize| flow.surface().fraction[cell] * flow.velocity(cell).dot(direction);
                 let speed = cells.map(passing).fold(0.0, f64::max);
                 found.push(((-speed, mesh.layout().faces.id(face)), (point, direction)));
             }
@@ -151,7 +151,7 @@ pub fn gaps(mesh: &Mesh, walls: &[u32], point: DVec3, direction: DVec3, up: DVec
         {
             continue;
         }
-        let corners = mesh.face_nodes[face].iter().map(|&node| mesh.nodes[node as usize] - point);
+        let corners = mesh.face_points(face).map(|corner| corner - point);
         for (a, b) in corners.clone().zip(corners.cycle().skip(1)) {
             if (a.dot(up) < 0.0) != (b.dot(up) < 0.0) {
                 let offset = a.lerp(b, a.dot(up) / (a - b).dot(up)).dot(across);

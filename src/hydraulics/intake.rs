@@ -107,7 +107,7 @@ impl Opening {
         let (first, second) = self.normal.any_orthonormal_pair();
         let boundary = mesh.interior_faces..mesh.faces();
         let extent = |face: usize| {
-            let places = mesh.face_nodes[face].iter().map(|&node| mesh.nodes[node as usize].dot(self.normal));
+            let places = mesh.face_points(face).map(|point| point.dot(self.normal));
             places.fold((f64::MAX, f64::MIN), |(low, high), place| (low.min(place), high.max(place)))
         };
         let (extents, slack) = (Vec::from_iter(boundary.clone().map(extent)), 1e-6 * self.diameter);
@@ -177,7 +177,7 @@ pub fn add_figures(
         let element = |(cell, area, centre): (usize, f64, DVec3)| Element {
             area: area * f64::from(cells[cell].water),
             centre,
-            velocity: cells[cell].velocity() + flow.velocity_at(cell, centre) - flow.velocity()[cell],
+            velocity: cells[cell].velocity() + flow.velocity_at(cell, centre) - flow.velocity(cell),
             is_mostly_water: cells[cell].water > 0.5,
         };
         let elements = mesh.ranks().items_on_root(section.cuts().map(element).filter(|own| own.area > 0.0));
@@ -214,8 +214,8 @@ pub fn add_figures(
                 Some((mouth.centre.dot(up), mouth.submergence((case, flow, cells), figures.discharge)?))
             };
             // A channel that ends under a rigid lid is no intake.
-            let nodes = patch.faces.clone().flat_map(|face| &mesh.face_nodes[face]);
-            let roof = nodes.map(|&node| mesh.nodes[node as usize].dot(up)).global_max(mesh);
+            let nodes = patch.faces.clone().flat_map(|face| mesh.face_nodes(face).each());
+            let roof = nodes.map(|node| mesh.nodes[node as usize].dot(up)).global_max(mesh);
             let is_level = normal.is_some_and(|normal| normal.dot(up).abs() > 0.5);
             let covered = mouth
                 .and_then(submergence)

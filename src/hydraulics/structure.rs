@@ -143,7 +143,7 @@ impl Site<'_> {
     /// Of the flow that approaches a station.
     fn velocity_head(&self, station: Station, discharge: f64) -> Option<f64> {
         let point = station.foot.midpoint(self.at_height(station.foot, station.level));
-        let velocity = self.mesh.sample_at(point, |cell| self.flow.velocity()[cell])?;
+        let velocity = self.mesh.sample_at(point, |cell| self.flow.velocity(cell))?;
         let normal = velocity.reject_from_normalized(self.up).try_normalize()?;
         let area = self.whole_section(point, normal, discharge)?.area_below(self.up, station.level);
         Some((discharge / area).powi(2) / (2.0 * self.case.settings.gravity.length()))
@@ -153,9 +153,10 @@ impl Site<'_> {
     fn is_halved(&self, point: DVec3, tolerance: f64) -> bool {
         let patches = self.mesh.patches.iter().zip(&self.case.settings.boundaries);
         let mirrors = patches.filter(|(_, boundary)| matches!(boundary, Boundary::Symmetry));
-        let nodes =
-            mirrors.flat_map(|(patch, _)| patch.faces.clone()).flat_map(|face| &self.mesh.face_nodes[face]);
-        nodes.map(|&node| self.mesh.nodes[node as usize].distance(point) <= tolerance).global_any(self.mesh)
+        let nodes = mirrors
+            .flat_map(|(patch, _)| patch.faces.clone())
+            .flat_map(|face| self.mesh.face_nodes(face).each());
+        nodes.map(|node| self.mesh.nodes[node as usize].distance(point) <= tolerance).global_any(self.mesh)
     }
 }
 
@@ -203,7 +204,7 @@ pub fn measure(
     let ends: Vec<_> = site.outlets.iter().map(|&patch| mesh.patches[patch].faces.clone()).collect();
     let lip = near_inflow.filter(|_| matches!(stated.kind, None | Some(Kind::Gate))).and_then(|station| {
         let is_under = |face: usize| {
-            mesh.face_nodes[face].iter().any(|&node| mesh.nodes[node as usize].dot(up) < station.level)
+            mesh.face_nodes(face).iter().any(|&node| mesh.nodes[node as usize].dot(up) < station.level)
         };
         Control::find(mesh, -up, inlet.clone(), &ends, is_under).filter(|lip| {
             let is_wet = |(point, _): (DVec3, DVec3)| {

@@ -47,7 +47,7 @@ impl Snapshot {
         if monitors.resolves_eddies {
             // Q = (Ω_ij Ω_ij − S_ij S_ij) / 2 (Hunt, Wray and Moin 1988).
             let q = |cell: usize| {
-                let square = state.velocity_slopes[cell].gradient * state.velocity_slopes[cell].gradient;
+                let square = state.velocity_slopes[cell].gradient() * state.velocity_slopes[cell].gradient();
                 -0.5 * (square.x_axis.x + square.y_axis.y + square.z_axis.z)
             };
             scalars.push((fields::Q_CRITERION.name, Values::Scalars(parallel::collect(cells, q))));

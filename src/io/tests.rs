@@ -25,7 +25,7 @@ fn frame(mesh: &Mesh, time: f64, is_wet: bool) -> Frame {
     let walls: Vec<u32> = (mesh.interior_faces as u32..mesh.faces() as u32).filter(|_| is_wet).collect();
     let mut surface = Table::default();
     for &face in walls.iter().take(3) {
-        surface.push(mesh.face_nodes[face as usize].iter().map(|&node| mesh.nodes[node as usize]));
+        surface.push(mesh.face_points(face as usize));
     }
     let fractions = (0..mesh.cells()).map(|cell| f64::from(cell < mesh.cells() / 2));
     Frame {

@@ -40,7 +40,7 @@ impl AirWaterCell {
                 water: water as f32,
                 bubbles: if is_dispersed && water > SPRAY_FRACTION { 1.0 - water as f32 } else { 0.0 },
                 dispersed: f32::from(is_dispersed),
-                flux: (water * flow.velocity()[cell]).as_vec3(),
+                flux: (water * flow.velocity(cell)).as_vec3(),
             }
         })
     }

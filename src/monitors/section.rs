@@ -41,7 +41,7 @@ fn face_ring(mesh: &Mesh, link: Link) -> Vec<u32> {
         let twins = mesh.twins(node as usize).map(|(twin, shift)| (twin as u32, shift.distance(wanted)));
         twins.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(node, |twin| twin.0)
     };
-    mesh.face_nodes[link.face()].iter().map(at_own_end).collect()
+    mesh.face_nodes(link.face()).iter().map(at_own_end).collect()
 }
 
 /// The total area and the centroid of several.

@@ -71,7 +71,7 @@ impl Statistics {
     pub fn approach(&mut self, flow: &Flow, share: f64) {
         let (state, energy) = (&flow.state, subgrid_energy(flow));
         parallel::each(self.cells.len(), &mut self.cells[..], |cell, means| {
-            let (velocity, pressure) = (flow.velocity()[cell], state.pressure[cell]);
+            let (velocity, pressure) = (flow.velocity(cell), state.pressure[cell]);
             let fraction = flow.surface().fraction[cell];
             means.approach(CellMeans { velocity, pressure, fraction, stress: [DVec3::ZERO; 2] }, share);
         });

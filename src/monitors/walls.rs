@@ -23,7 +23,7 @@ pub fn wall_faces(flow: &Flow) -> Vec<u32> {
 }
 
 pub fn corners(mesh: &Mesh, face: usize) -> Vec<DVec3> {
-    mesh.face_nodes[face].iter().map(|&node| mesh.nodes[node as usize]).collect()
+    mesh.face_points(face).collect()
 }
 
 /// The flow at one wall face.
@@ -114,7 +114,7 @@ impl<'a> WetWalls<'a> {
             let wet = WetFace {
                 face: mesh.layout().faces.id(face),
                 patch: mesh.patch_of(face),
-                nodes: mesh.face_nodes[face].iter().map(|&node| mesh.node_id(node)).collect(),
+                nodes: mesh.face_nodes(face).iter().map(|&node| mesh.node_id(node)).collect(),
                 centre: mesh.face_centre(face),
                 normal,
                 area,

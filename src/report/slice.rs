@@ -140,7 +140,7 @@ impl Slice {
         let [right, up, _] = self.axes;
         for sheet in self.sheets() {
             let faces =
-                (mesh.interior_faces..mesh.faces()).filter(|&face| sheet.cuts(mesh, &mesh.face_nodes[face]));
+                (mesh.interior_faces..mesh.faces()).filter(|&face| sheet.cuts(mesh, &mesh.face_nodes(face)));
             for face in faces.filter(|face| cuts.binary_search(face).is_err()) {
                 let mut ends = corners(mesh, face);
                 if mesh.dimension == 3 {

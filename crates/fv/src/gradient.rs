@@ -7,7 +7,7 @@
 use crate::face::Face;
 use crate::quantity::Quantity;
 use crate::schemes::GradientScheme;
-use crate::vector::Vector;
+use crate::vector::{Tensor, Vector};
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DVec3, Vec3, Vec4};
 use nappe_base::parallel::{self, Rows};
@@ -61,6 +61,42 @@ impl From<PackedGradient> for LimitedGradient<f32> {
     #[inline(always)]
     fn from(packed: PackedGradient) -> Self {
         Self { gradient: packed.gradient(), bound: packed.0.w }
+    }
+}
+
+/// A vector's, with each component of the bound in the spare lane of a column. A checkpoint stores both alike.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(from = "LimitedGradient<Vector>", into = "LimitedGradient<Vector>")]
+pub struct PackedVectorGradient([Vec4; 3]);
+
+impl PackedVectorGradient {
+    #[inline(always)]
+    pub fn gradient(&self) -> Tensor {
+        let [x, y, z] = self.0.map(Vector::from_vec4);
+        Tensor::from_cols(x, y, z)
+    }
+
+    #[inline(always)]
+    pub fn limit(&self, offset: Vector) -> Vector {
+        LimitedGradient::from(*self).limit(offset)
+    }
+}
+
+impl From<LimitedGradient<Vector>> for PackedVectorGradient {
+    #[inline(always)]
+    fn from(LimitedGradient { gradient, bound }: LimitedGradient<Vector>) -> Self {
+        Self([
+            gradient.x_axis.extend(bound.x),
+            gradient.y_axis.extend(bound.y),
+            gradient.z_axis.extend(bound.z),
+        ])
+    }
+}
+
+impl From<PackedVectorGradient> for LimitedGradient<Vector> {
+    #[inline(always)]
+    fn from(packed: PackedVectorGradient) -> Self {
+        Self { gradient: packed.gradient(), bound: packed.0.map(|column| column.w).into() }
     }
 }
 

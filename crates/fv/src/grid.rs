@@ -16,6 +16,9 @@ use nappe_base::profile::Kernel;
 use nappe_mesh::{Link, Mesh, Shape};
 use std::sync::{Arc, Mutex, MutexGuard};
 
+/// The least share of a span that lies on either side of its face.
+const MIN_WEIGHT: f64 = 0.02;
+
 pub struct Grid {
     pub mesh: Arc<Mesh>,
     pub faces: Vec<Face>,
@@ -26,8 +29,8 @@ pub struct Grid {
     boundary: Vec<(DVec3, DVec3)>,
     /// Matrices have one coupling a link.
     pub pattern: Pattern,
-    /// One a link: a cell's gradient is Σ weight (φ_other − φ_cell).
-    pub gradient_weights: Vec<Vec3>,
+    /// See [`Self::weighted_links`]. Empty where they are those of Gauss's theorem as it stands.
+    pub(crate) gradient_weights: Vec<Vec3>,
     pub cuts: Cuts,
     pub workspace: Workspace,
     matrix: Mutex<Matrix>,
@@ -41,7 +44,10 @@ fn crossing(mesh: &Mesh, face: usize, area: DVec3) -> (DVec3, f64, DVec3) {
     let (normal, reach) = (area.normalize(), mesh.quadrature_point(face) - mesh.centres[owner]);
     let (span, weight) = if face < mesh.interior_faces {
         let span = mesh.span(face);
-        (span, (reach.dot(normal) / span.dot(normal).max(f64::MIN_POSITIVE)).clamp(0.02, 0.98))
+        (
+            span,
+            (reach.dot(normal) / span.dot(normal).max(f64::MIN_POSITIVE)).clamp(MIN_WEIGHT, 1.0 - MIN_WEIGHT),
+        )
     } else {
         (normal * reach.dot(normal).max(least_wall_distance(mesh, owner, reach)), 1.0)
     };
@@ -125,7 +131,13 @@ impl Grid {
         self.boundary = parallel::collect(mesh.slots() - mesh.cells(), |index| {
             mesh.face_area_and_centre(mesh.interior_faces + index)
         });
-        self.gradient_weights = gradient::weights(mesh, &self.faces, self.scheme);
+        let is_clamped = |face: &Face| f64::from(face.weight().min(1.0 - face.weight())) < 1.01 * MIN_WEIGHT;
+        if self.needs_corrections()
+            || self.scheme == GradientScheme::LeastSquares
+            || self.faces[..mesh.interior_faces].iter().any(is_clamped)
+        {
+            self.gradient_weights = gradient::weights(mesh, &self.faces, self.scheme);
+        }
         // On a dual, the cells' values are those at the nodes already.
         self.node_gradient = (self.scheme == GradientScheme::GreenGaussNode && !mesh.is_polyhedral())
             .then(|| NodeGradient::new(mesh, &self.faces));
@@ -176,14 +188,46 @@ impl Grid {
         size_of_val(&self.mesh.face_slots[..]) + size_of_val(&self.faces[..])
     }
 
-    /// A cell's links, each with its gradient weight.
+    #[inline(always)]
+    pub fn gradient_weights(&self) -> &[Vec3] {
+        &self.gradient_weights
+    }
+
+    /// What a loop over [`Self::weighted_links`] reads.
+    pub fn link_bytes(&self) -> usize {
+        let weights = if self.gradient_weights.is_empty() {
+            size_of_val(&self.faces[..])
+        } else {
+            size_of_val(&self.gradient_weights[..])
+        };
+        size_of_val(self.mesh.links.items()) + weights
+    }
+
+    /// A cell's links, each with its weight in the gradient Σ weight (φ_other − φ_cell).
     #[inline(always)]
     pub fn weighted_links(&self, cell: usize) -> impl Iterator<Item = (Link, Vector)> {
+        self.links_with(&self.gradient_weights, cell)
+    }
+
+    /// The same with other `weights`, one a link. Without any, a weight is the face's outward area, times the share of the
+    /// span that is in the cell, over the volume. That is exact on an orthogonal mesh.
+    #[inline(always)]
+    pub fn links_with(&self, weights: &[Vec3], cell: usize) -> impl Iterator<Item = (Link, Vector)> {
         let span = self.mesh.links.span(cell);
-        self.mesh.links.items()[span.clone()]
-            .iter()
-            .copied()
-            .zip(self.gradient_weights[span].iter().map(|&weight| weight.into()))
+        let (weights, per_volume) = match weights.get(span.clone()) {
+            Some(weights) => (weights, 0.0),
+            None => (weights, self.volumes[cell].recip()),
+        };
+        self.mesh.links.items()[span].iter().enumerate().map(
+            #[inline(always)]
+            move |(place, &link)| match weights.get(place) {
+                Some(&weight) => (link, weight.into()),
+                None => {
+                    let face = &self.faces[link.face()];
+                    (link, face.area() * ((face.weight() - link.side() as f32) * per_volume))
+                }
+            },
+        )
     }
 
     /// The gradients and limiter bounds of `values`, which has boundary values. A neighbour under half as dense as the cell
@@ -195,24 +239,12 @@ impl Grid {
         gradients: &mut CellField<LimitedGradient<T>>,
         old_share: f32,
     ) {
-        self.gradients_outside(&[], values, density, gradients, old_share);
-    }
-
-    /// The same, but zero in the `voids`, which may be empty.
-    pub fn gradients_outside<T: Quantity>(
-        &self,
-        voids: &[bool],
-        values: &[T],
-        density: impl Fn(usize) -> f32 + Sync,
-        gradients: &mut CellField<LimitedGradient<T>>,
-        old_share: f32,
-    ) {
         if !gradients.is_empty() {
-            self.write_gradients(voids, values, density, &mut gradients.write(), old_share);
+            self.write_gradients(&[], values, density, &mut gradients.write(), old_share);
         }
     }
 
-    /// The same for the owned cells of any array.
+    /// The same for the owned cells of any array. They are zero in the `voids`, which may be empty.
     pub fn write_gradients<T: Quantity, G>(
         &self,
         voids: &[bool],
@@ -225,12 +257,8 @@ impl Grid {
     {
         let at_nodes =
             self.node_gradient.as_ref().map(|nodes| (nodes, nodes.average(&self.mesh, values, &density)));
-        let _timer = Kernel::Gradients.start(
-            size_of_val(self.mesh.links.items())
-                + size_of_val(&self.gradient_weights[..])
-                + size_of_val(values)
-                + size_of_val(gradients),
-        );
+        let _timer =
+            Kernel::Gradients.start(self.link_bytes() + size_of_val(values) + size_of_val(gradients));
         parallel::each_vectorised(
             self.mesh.owned_cells(),
             gradients,

@@ -41,7 +41,7 @@ pub use downwind_sweep::{CarriedFlux, DownwindSweep, Solved, SweptFlow};
 pub use face::Face;
 pub use face_field::{BoundaryField, FaceField};
 pub use flux_correction::{ClosedRegion, FluxCorrection};
-pub use gradient::{LimitedGradient, PackedGradient, moment};
+pub use gradient::{LimitedGradient, PackedGradient, PackedVectorGradient, moment};
 pub use grid::Grid;
 pub use nappe_base::ranks::Items;
 pub use patch::{MappedCells, patch_rim};

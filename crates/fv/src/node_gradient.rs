@@ -35,7 +35,7 @@ impl NodeGradient {
             let outer = mesh.links[cell].iter().filter(|link| link.other() >= mesh.cells());
             let boundary = |link: &Link| {
                 let has =
-                    |corner: &usize| mesh.face_nodes[link.face()].contains(&mesh.cell_nodes[cell][*corner]);
+                    |corner: &usize| mesh.face_nodes(link.face()).contains(&mesh.cell_nodes[cell][*corner]);
                 let corners = (0..mesh.cell_nodes[cell].len()).filter(has).collect();
                 BoundarySlot {
                     slot: link.other() as u32,
@@ -83,7 +83,7 @@ impl NodeGradient {
                     let sides = mesh.links[cell].iter().zip(mesh.shapes[cell].faces());
                     let shares = sides.filter(|(_, corners)| corners.contains(&corner)).map(|(link, _)| {
                         mesh.face_area(link.face()) * f64::from(link.sign())
-                            / mesh.face_nodes[link.face()].len() as f64
+                            / mesh.face_nodes(link.face()).len() as f64
                     });
                     (
                         shares.sum::<DVec3>() / mesh.volumes[cell],

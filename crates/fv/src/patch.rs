@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 
 /// The midpoint and length of each edge around a patch. In 2D these are its two ends, a metre long.
 pub fn patch_rim(mesh: &Mesh, patch: usize) -> Vec<(DVec3, f64)> {
-    let edges = mesh.patches[patch].faces.clone().map(|face| &mesh.face_nodes[face]).flat_map(|nodes| {
-        nodes.iter().enumerate().map(move |(corner, &from)| {
+    let edges = mesh.patches[patch].faces.clone().map(|face| mesh.face_nodes(face)).flat_map(|nodes| {
+        nodes.each().enumerate().map(move |(corner, from)| {
             let ends = [from, if mesh.dimension == 2 { from } else { nodes[(corner + 1) % nodes.len()] }];
             let [from, to] = ends.map(|node| mesh.nodes[node as usize]);
             let length = if mesh.dimension == 2 { 1.0 } else { from.distance(to) };

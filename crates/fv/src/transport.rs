@@ -16,6 +16,7 @@ use crate::quantity::{Quantity, Transported};
 use crate::schemes::{ConvectionScheme, TimeScheme};
 use crate::vector::Vector;
 use crate::workspace::WorkArray;
+use glam::Vec4;
 use nappe_base::parallel;
 use nappe_base::profile::Kernel;
 use serde::{Deserialize, Serialize};
@@ -57,12 +58,21 @@ pub struct FaceProperties {
     pub density: f32,
 }
 
+impl FaceProperties {
+    #[inline(always)]
+    pub fn between(mass_flux: f32, near: &CellProperties, far: &CellProperties) -> Self {
+        let [near, far] = [near, far].map(|fluid| Vec4::new(fluid.viscosity, fluid.min_density(), 1.0, 1.0));
+        let mean = 2.0 * near * far / (near + far + f32::MIN_POSITIVE);
+        Self { mass_flux, viscosity: mean.x, density: mean.y }
+    }
+}
+
 /// The flow that carries a quantity through one step.
 #[derive(Clone, Copy)]
 pub struct ConvectingFlow<'a> {
     pub grid: &'a Grid,
     pub properties: &'a [CellProperties],
-    pub faces: &'a [FaceProperties],
+    pub mass_flux: &'a [f32],
     pub time_scheme: TimeScheme,
     /// See [`TimeStep::shares`](crate::TimeStep).
     pub step_shares: &'a [f32],
@@ -173,7 +183,7 @@ impl<T: Transported> TransportEquation<T> {
         let ConvectingFlow {
             grid,
             properties,
-            faces,
+            mass_flux,
             time_scheme,
             step_shares,
             voids,
@@ -191,7 +201,7 @@ impl<T: Transported> TransportEquation<T> {
         face_terms[mesh.interior_faces..].fill(T::default().extend(0.0));
         let timer = Kernel::Fluxes.start(
             grid.face_bytes()
-                + size_of_val(faces)
+                + size_of_val(mass_flux)
                 + size_of_val(&face_terms[..])
                 + size_of_val(old)
                 + size_of_val(gradients),
@@ -204,14 +214,16 @@ impl<T: Transported> TransportEquation<T> {
                 let count = terms.len();
                 let (sides, metrics) =
                     (&mesh.face_slots[range.clone()][..count], &grid.faces[range.clone()][..count]);
-                let flows = &faces[range.clone()][..count];
+                let flows = &mass_flux[range.clone()][..count];
                 for index in 0..count {
-                    let ([owner, neighbour], face, flow) =
-                        (sides[index].map(|cell| cell as usize), &metrics[index], flows[index]);
+                    let ([owner, neighbour], face) =
+                        (sides[index].map(|cell| cell as usize), &metrics[index]);
                     if is_void(owner) || is_void(neighbour) {
                         terms[index] = T::default().extend(0.0);
                         continue;
                     }
+                    let flow =
+                        FaceProperties::between(flows[index], &properties[owner], &properties[neighbour]);
                     let eddy =
                         diffusivity(owner) + face.weight() * (diffusivity(neighbour) - diffusivity(owner));
                     let ends = || [old[owner].size(), old[neighbour].size()];
@@ -278,12 +290,12 @@ impl<T: Transported> TransportEquation<T> {
 
         drop(timer);
 
-        let (cells, face_terms) = (mesh.cells(), &face_terms[..faces.len()]);
+        let (cells, face_terms) = (mesh.cells(), &face_terms[..mass_flux.len()]);
         let _timer = Kernel::Assembly.start(
             grid.pattern.bytes()
                 + size_of_val(mesh.links.items())
                 + size_of_val(face_terms)
-                + size_of_val(faces)
+                + size_of_val(mass_flux)
                 + size_of_val(properties),
         );
         let mut system = System {
@@ -309,7 +321,7 @@ impl<T: Transported> TransportEquation<T> {
 
                 for (link, coupling) in mesh.links[cell].iter().zip(couplings.iter_mut()) {
                     let (correction, diffusion) = T::split(face_terms[link.face()]);
-                    *coupling = diffusion + (-link.sign() * faces[link.face()].mass_flux).fast_max(0.0);
+                    *coupling = diffusion + (-link.sign() * mass_flux[link.face()]).fast_max(0.0);
                     (deferred, exchange) = (deferred - correction * link.sign(), exchange + *coupling);
                     if link.other() >= cells {
                         (anchor, supply) = (anchor + *coupling, supply + old[link.other()] * *coupling);

@@ -41,7 +41,7 @@ impl WallFace {
             let address =
                 Address { rank: mesh.ranks().index() as u32, index: (face - mesh.interior_faces) as u32 };
             let centre = mesh.face_centre(face);
-            let radius = centre.distance(mesh.nodes[mesh.face_nodes[face][0] as usize]);
+            let radius = centre.distance(mesh.nodes[mesh.face_nodes(face)[0] as usize]);
             Some((face, Self { address, centre, area: mesh.face_area(face), radius, roughness }))
         })
     }
@@ -132,7 +132,7 @@ pub fn mesh_wave<O: WallSearch + Clone>(mesh: &Mesh, walls: Walls, initial: O) -
 pub fn corner_wall_cells(mesh: &Mesh, walls: Walls) -> Vec<Option<NearestWall>> {
     let mut candidates = Vec::new();
     for (index, face) in WallFace::all(mesh, walls).filter(|_| !mesh.is_polyhedral()) {
-        let around = mesh.face_nodes[index].iter().flat_map(|&node| mesh.cells_around(node as usize));
+        let around = mesh.face_nodes(index).each().flat_map(|node| mesh.cells_around(node as usize));
         for (cell, shift) in
             around.filter(|&(cell, _)| matches!(mesh.shapes[cell], Shape::Triangle | Shape::Tetrahedron))
         {

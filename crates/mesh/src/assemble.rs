@@ -1,6 +1,7 @@
 //! Numbers the cells, nodes and faces, and measures them.
 
 use crate::cells::{Cells, UNTANGLE};
+use crate::face_nodes::{FaceDefinitions, LocalFace};
 use crate::findings::Refusal;
 use crate::geometry;
 use crate::groups::Boundary;
@@ -81,7 +82,7 @@ fn renumbered(cells: &Cells, twins: &Table<u32>, order: &[u32]) -> Mesh {
         centres: Vec::new(),
         links: Table::default(),
         face_slots: Vec::new(),
-        face_nodes: Table::default(),
+        face_definitions: FaceDefinitions::OfOwners(Vec::new()),
         quadrature_points: Vec::new(),
         interior_faces: 0,
         patches: Vec::new(),
@@ -100,7 +101,17 @@ fn add_faces(mesh: &mut Mesh, neighbours: Neighbours, surfaces: Surfaces, order:
         boundary.sides.iter_mut().for_each(|side| *side = renumber(*side));
         boundary.sides.sort_unstable();
     }
-    let sides = reserve_faces(mesh, &boundaries);
+    let sides: usize = mesh.shapes.iter().map(|shape| shape.faces().len()).sum();
+    // With the boundary added, every face is counted twice.
+    let faces = (sides + boundaries.iter().map(|boundary| boundary.sides.len()).sum::<usize>()) / 2;
+    mesh.face_slots.reserve_exact(faces);
+    let mut local_faces = Vec::with_capacity(faces);
+    // Returns twice the new face's index.
+    let mut add_face = |mesh: &mut Mesh, owner: Side, neighbour: usize| {
+        local_faces.push(local_face(mesh, owner));
+        mesh.face_slots.push([owner.cell() as u32, neighbour as u32]);
+        2 * (mesh.faces() as u32 - 1)
+    };
 
     // For each side of each cell, the `side` field of its link.
     let mut linked = vec![[0u32; 6]; order.len()];
@@ -139,6 +150,7 @@ fn add_faces(mesh: &mut Mesh, neighbours: Neighbours, surfaces: Surfaces, order:
         mesh.patches.push(Patch { name, faces: first..mesh.faces() });
     }
 
+    mesh.face_definitions = FaceDefinitions::OfOwners(local_faces);
     mesh.links = Table::with_capacity(order.len(), sides);
     for (sides, shape) in linked.iter().zip(&mesh.shapes) {
         let link =
@@ -152,30 +164,10 @@ fn add_faces(mesh: &mut Mesh, neighbours: Neighbours, surfaces: Surfaces, order:
     }
 }
 
-/// Allocates the face arrays at their final sizes. Returns the number of sides of all cells.
-fn reserve_faces(mesh: &mut Mesh, boundaries: &[Boundary]) -> usize {
-    let count = |(faces, nodes), face: &[usize]| (faces + 1, nodes + face.len());
-    let of_cells = mesh.shapes.iter().flat_map(|shape| shape.faces()).copied().fold((0, 0), count);
-    // With the boundary added, every face is counted twice.
-    let boundary = boundaries.iter().flat_map(|boundary| &boundary.sides);
-    let twice = boundary.map(|side| mesh.shapes[side.cell()].faces()[side.face()]).fold(of_cells, count);
-    let (faces, nodes) = (twice.0 / 2, twice.1 / 2);
-    mesh.face_slots.reserve_exact(faces);
-    mesh.face_nodes = Table::with_capacity(faces, nodes);
-    of_cells.0
-}
-
-/// Returns twice the new face's index.
-fn add_face(mesh: &mut Mesh, owner: Side, neighbour: usize) -> u32 {
-    let cell = owner.cell();
-    let mut ring = Ring::of_cell(mesh.shapes[cell], &mesh.cell_nodes[cell], owner.face());
-    if geometry::face(&mesh.nodes, ring.nodes()).folded {
-        // Only one diagonal of a concave quadrilateral lies inside it.
-        ring = ring.other_diagonal();
-    }
-    mesh.face_nodes.push(ring.nodes().iter().copied());
-    mesh.face_slots.push([cell as u32, neighbour as u32]);
-    2 * (mesh.faces() as u32 - 1)
+/// Only one diagonal of a concave quadrilateral lies inside it.
+fn local_face(mesh: &Mesh, owner: Side) -> LocalFace {
+    let ring = Ring::of_cell(mesh.shapes[owner.cell()], &mesh.cell_nodes[owner.cell()], owner.face());
+    LocalFace::new(owner.face(), ring.nodes().len() == 4 && geometry::face(&mesh.nodes, ring.nodes()).folded)
 }
 
 /// The volume and centroid of a cell, summed over the simplices between its first node and its faces.

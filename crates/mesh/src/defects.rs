@@ -55,11 +55,11 @@ pub fn unmerged_nodes(mesh: &Mesh, inner_groups: &[String]) -> Option<String> {
     let mut faces: Vec<_> =
         outer.flat_map(|patch| patch.faces.clone()).map(|face| (grid_point(face), face)).collect();
     faces.sort_unstable();
-    let shares_nodes = |a: usize, b: usize| mesh.face_nodes[a].iter().all(|n| mesh.face_nodes[b].contains(n));
+    let shares_nodes = |a: usize, b: usize| mesh.face_nodes(a).iter().all(|n| mesh.face_nodes(b).contains(n));
     let is_unmerged =
         |pair: &&[([i32; 3], usize)]| pair[0].0 == pair[1].0 && !shares_nodes(pair[0].1, pair[1].1);
     let unmerged: Vec<_> = faces.windows(2).filter(is_unmerged).map(|pair| pair[0].1).collect();
-    let place = Bounds::of_nodes(&mesh.nodes, unmerged.iter().flat_map(|&face| &mesh.face_nodes[face]));
+    let place = Bounds::of(unmerged.iter().flat_map(|&face| mesh.face_points(face)));
     (!unmerged.is_empty()).then(|| {
         format!(
             "duplicate nodes leave {} of boundary faces back to back {}, and no water will cross there. \

@@ -2,6 +2,7 @@
 
 use crate::assemble::volume_and_centroid;
 use crate::bounds::{Bounds, describe_point};
+use crate::face_nodes::FaceDefinitions;
 use crate::findings::Refusal;
 use crate::geometry;
 use crate::link::Link;
@@ -301,7 +302,7 @@ impl FaceList {
             },
             links,
             face_slots,
-            face_nodes,
+            face_definitions: FaceDefinitions::Listed(face_nodes),
             quadrature_points: Vec::new(),
             interior_faces,
             part: None,

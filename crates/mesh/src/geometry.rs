@@ -48,14 +48,6 @@ pub fn signed_volume(positions: &[DVec3], shape: Shape, corners: &[u32]) -> f64 
     (0..shape.faces().len()).map(cone).sum()
 }
 
-#[inline(always)]
-pub fn facets(nodes: &[u32], dimension: usize) -> impl ExactSizeIterator<Item = [u32; 3]> + Clone {
-    let pairs = nodes[dimension - 2..].windows(2);
-    pairs.map(
-        move |pair| if dimension == 2 { [pair[0], pair[1], pair[1]] } else { [nodes[0], pair[0], pair[1]] },
-    )
-}
-
 /// The area vector and the centroid of each facet, from the first node.
 #[inline(always)]
 fn measured_facets(

@@ -17,6 +17,7 @@ mod domain;
 mod dual;
 mod edges;
 mod face_list;
+mod face_nodes;
 mod files;
 mod findings;
 mod foreign;

@@ -1,5 +1,6 @@
 //! The arrays of a finished mesh.
 
+use crate::face_nodes::FaceDefinitions;
 use crate::geometry;
 use crate::link::Link;
 use crate::part::{self, Part};
@@ -53,8 +54,8 @@ pub struct Mesh {
     /// Owner and neighbour slots, the lower first except on periodic joins. Interior faces come first,
     /// sorted by owner, and those of joins last among them.
     pub face_slots: Vec<[u32; 2]>,
-    /// Wound anticlockwise about the area vector. In 2D the owner lies left of the edge.
-    pub face_nodes: Table<u32>,
+    /// See [`Mesh::face_nodes`].
+    pub(crate) face_definitions: FaceDefinitions,
     /// Empty where they are the centroids; see [`Mesh::quadrature_point`].
     pub(crate) quadrature_points: Vec<DVec3>,
     pub interior_faces: usize,
@@ -147,7 +148,7 @@ impl Mesh {
     /// run's memory.
     #[inline]
     pub fn face_area(&self, face: usize) -> DVec3 {
-        match &self.face_nodes[face] {
+        match &*self.face_nodes(face) {
             nodes if nodes.len() > 2 * (self.dimension - 1) => {
                 geometry::polygon_area(&self.nodes, nodes, self.dimension)
             }
@@ -163,7 +164,7 @@ impl Mesh {
 
     #[inline(always)]
     fn measure_face(&self, face: usize) -> geometry::Face {
-        match &self.face_nodes[face] {
+        match &*self.face_nodes(face) {
             nodes if nodes.len() > 2 * (self.dimension - 1) => {
                 geometry::polygon(&self.nodes, nodes, self.dimension)
             }
@@ -198,14 +199,18 @@ impl Mesh {
     /// A face's triangles. In 2D they are edges, which repeat their second node.
     #[inline]
     pub fn facets(&self, face: usize) -> impl ExactSizeIterator<Item = [u32; 3]> + Clone {
-        geometry::facets(&self.face_nodes[face], self.dimension)
+        let (nodes, is_2d) = (self.face_nodes(face), self.dimension == 2);
+        (self.dimension - 1..nodes.len()).map(move |next| {
+            let (nodes, [b, c]) = (&*nodes, [next - 1, next]);
+            if is_2d { [nodes[b], nodes[c], nodes[c]] } else { [nodes[0], nodes[b], nodes[c]] }
+        })
     }
 
     /// The corners of a face that has a fixed shape, or else of each of its facets.
     pub fn flat_parts(&self, face: usize) -> Vec<Vec<DVec3>> {
         let corners = |nodes: &[u32]| nodes.iter().map(|&node| self.nodes[node as usize]).collect();
-        if self.face_nodes[face].len() <= 2 * (self.dimension - 1) {
-            return vec![corners(&self.face_nodes[face])];
+        if self.face_nodes(face).len() <= 2 * (self.dimension - 1) {
+            return vec![corners(&self.face_nodes(face))];
         }
         self.facets(face).map(|facet| corners(&facet[..self.dimension])).collect()
     }

@@ -18,8 +18,9 @@ impl Mesh {
         if links.len() != 6 || links.iter().any(|&link| self.shift_to_face(link) != DVec3::ZERO) {
             return None;
         }
-        let rings: [_; 6] = std::array::from_fn(|place| &self.face_nodes[links[place].face()]);
-        let [a, b, c, d, e, f, g, h] = element_corners(&rings)?.try_into().ok()?;
+        let rings: [_; 6] = std::array::from_fn(|place| self.face_nodes(links[place].face()));
+        let [a, b, c, d, e, f, g, h] =
+            element_corners(&rings.each_ref().map(|ring| &**ring))?.try_into().ok()?;
         Some(if links[0].side() == 0 { [a, d, c, b, e, h, g, f] } else { [a, b, c, d, e, f, g, h] })
     }
 
@@ -29,7 +30,7 @@ impl Mesh {
         let at = |node: u32| self.nodes[node as usize];
         let mut rings = Rings::new();
         for &link in &self.links[cell] {
-            let (shift, mut ring) = (self.shift_to_face(link), self.face_nodes[link.face()].to_vec());
+            let (shift, mut ring) = (self.shift_to_face(link), self.face_nodes(link.face()).to_vec());
             for node in ring.iter_mut().filter(|_| shift != DVec3::ZERO) {
                 let gap = |twin: &u32| (at(*twin) + shift).distance(at(*node));
                 *node = nodes.iter().copied().min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(*node);
@@ -56,7 +57,7 @@ impl Mesh {
 
     /// The points at which a face's rim turns.
     pub fn face_corners(&self, face: usize) -> Vec<DVec3> {
-        let nodes = &self.face_nodes[face];
+        let nodes = &self.face_nodes(face);
         let corners = if self.is_polyhedral() { corners(&self.nodes, nodes) } else { nodes.to_vec() };
         corners.into_iter().map(|node| self.nodes[node as usize]).collect()
     }

@@ -99,9 +99,8 @@ impl Extent {
 impl Boundary {
     /// Each face comes with the shift to where the user drew it.
     fn new(mesh: &Mesh, faces: impl ExactSizeIterator<Item = (usize, DVec3)> + Clone) -> Self {
-        let corners = faces.clone().flat_map(|(face, shift)| {
-            mesh.face_nodes[face].iter().map(move |&node| mesh.nodes[node as usize] + shift)
-        });
+        let corners =
+            faces.clone().flat_map(|(face, shift)| mesh.face_points(face).map(move |point| point + shift));
         Self {
             faces: faces.len(),
             area: faces.map(|(face, _)| mesh.face_area(face).length()).sum(),

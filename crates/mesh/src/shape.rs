@@ -93,6 +93,8 @@ pub(super) struct Ring {
 }
 
 impl Ring {
+    pub const EMPTY: Self = Self { nodes: [NO_NODE; 4], len: 0 };
+
     #[inline]
     pub fn new(corners: impl ExactSizeIterator<Item = u32>) -> Self {
         let mut ring = Self { nodes: [NO_NODE; 4], len: corners.len() };
@@ -101,9 +103,14 @@ impl Ring {
     }
 
     /// Face number `face` of a cell, wound to face outwards.
-    #[inline]
+    #[inline(always)]
     pub fn of_cell(shape: Shape, corners: &[u32], face: usize) -> Self {
-        Self::new(shape.faces()[face].iter().map(|&corner| corners[corner]))
+        match *shape.faces()[face] {
+            [a, b, c, d] => Self { nodes: [corners[a], corners[b], corners[c], corners[d]], len: 4 },
+            [a, b, c] => Self { nodes: [corners[a], corners[b], corners[c], NO_NODE], len: 3 },
+            [a, b] => Self { nodes: [corners[a], corners[b], NO_NODE, NO_NODE], len: 2 },
+            _ => unreachable!("faces have two to four nodes"),
+        }
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 //!
 //! Owned cells, faces and nodes keep their order, and faces their direction.
 
+use crate::face_nodes::FaceDefinitions;
 use crate::link::Link;
 use crate::mesh::{FaceZone, Joins, Mesh, Patch};
 use crate::part::{Global, Part};
@@ -90,7 +91,12 @@ impl<'a> Splitter<'a> {
                 .ids()
                 .map(|face| whole.face_slots[face].map(|slot| slots.places[slot as usize]))
                 .collect(),
-            face_nodes: nodes.rows(&whole.face_nodes, faces.ids()),
+            face_definitions: match &whole.face_definitions {
+                FaceDefinitions::Listed(table) => FaceDefinitions::Listed(nodes.rows(table, faces.ids())),
+                FaceDefinitions::OfOwners(all) => {
+                    FaceDefinitions::OfOwners(faces.ids().map(|face| all[face]).collect())
+                }
+            },
             quadrature_points: faces
                 .ids()
                 .filter_map(|face| whole.quadrature_points.get(face).copied())

@@ -77,7 +77,9 @@ pub struct CourantMeter {
     pub squared_frequencies: CellField<f32>,
     /// The decay rate of the transient Rhie-Chow term, over the Courant rate. It is less in a non-orthogonal triangle, tetrahedron or pyramid, where
     /// interpolating velocities and reconstructing accelerations are far from adjoint, and would make energy.
+    /// Empty without such cells, and then it is `rhie_chow_factor` everywhere.
     rhie_chow_factors: CellField<f32>,
+    rhie_chow_factor: f32,
 }
 
 fn inverse_volumes(mesh: &Mesh) -> CellField<f32> {
@@ -115,7 +117,7 @@ impl CourantMeter {
         });
 
         let base = if settings.numerics.convection.is_central() { CENTRAL_RHIE_CHOW } else { 1.0 };
-        let rhie_chow_factors = CellField::from_fn(mesh, |cell| {
+        let factor = |cell: usize| {
             let least = match mesh.shapes[cell] {
                 Shape::Tetrahedron | Shape::Pyramid => 0.05,
                 Shape::Triangle => 0.25,
@@ -126,8 +128,10 @@ impl CourantMeter {
                 .map(|face| face.non_orthogonal_area().length_squared() / face.area().length_squared())
                 .sum();
             (base + 10.0 * tangents).recip().max(least)
-        });
-        Self { inverse_volumes, squared_frequencies, rhie_chow_factors }
+        };
+        let varies = (0..mesh.owned_cells()).map(|cell| factor(cell) != base.recip()).global_any(mesh);
+        let rhie_chow_factors = if varies { CellField::from_fn(mesh, factor) } else { CellField::default() };
+        Self { inverse_volumes, squared_frequencies, rhie_chow_factors, rhie_chow_factor: base.recip() }
     }
 
     /// Call this when the mesh has moved.
@@ -177,7 +181,7 @@ impl CourantMeter {
                 let throughflow: f64 =
                     mesh.links[cell].iter().map(|link| state.flux[link.face()].abs()).sum();
                 let (rate, place) = (0.5 * throughflow as f32 * self.inverse_volumes[cell], cell as u32);
-                *decay_rate = rate * self.rhie_chow_factors[cell];
+                *decay_rate = rate * self.rhie_chow_factors.get(cell).unwrap_or(&self.rhie_chow_factor);
                 if voids.get(cell) == Some(&true) {
                     rates.water_volume += surface.fraction[cell] * mesh.volumes[cell];
                     continue;

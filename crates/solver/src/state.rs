@@ -3,13 +3,13 @@
 use crate::boundary::{Boundaries, Condition};
 use crate::settings::{Fluid, Settings};
 use crate::surface::Surface;
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 use nappe_base::checkpoint::{Archive, Record, records};
 use nappe_base::parallel;
 use nappe_fv::log_layer::LogLayer;
 use nappe_fv::{
     AsVector, BoundaryField, CellField, CellProperties, ConvectingFlow, FaceField, FaceProperties, Grid,
-    LimitedGradient, TimeScheme, TimeStep, Vector, for_cells_pointwise,
+    PackedVectorGradient, TimeScheme, TimeStep, Vector, for_cells_pointwise,
 };
 use nappe_mesh::Mesh;
 use serde::{Deserialize, Serialize};
@@ -28,11 +28,11 @@ pub struct WallFunction {
 }
 
 pub struct State {
-    /// Small increments would be lost on a single-precision sum, so they are added up here.
-    pub precise_velocity: CellField<DVec3>,
     /// With boundary values.
     pub velocity: CellField<Vector>,
-    pub velocity_slopes: CellField<LimitedGradient<Vector>>,
+    /// What single precision leaves out of it. Without this, small increments would be lost.
+    pub velocity_remainder: CellField<Vec3>,
+    pub velocity_slopes: CellField<PackedVectorGradient>,
     /// ∂u/∂t over the last step.
     pub velocity_rate: CellField<Vector>,
     /// −∇p/ρ + g.
@@ -54,7 +54,8 @@ pub struct State {
     pub step_shares: CellField<f32>,
     /// With zero-gradient boundary values.
     pub properties: CellField<CellProperties>,
-    pub faces: FaceField<FaceProperties>,
+    /// In kg/s.
+    pub mass_flux: FaceField<f32>,
     /// None where no wall function acts.
     pub wall_functions: BoundaryField<Option<WallFunction>>,
     /// With a RANS model.
@@ -79,6 +80,18 @@ pub fn mass_weight(weight: f32, owner_density: f32, neighbour_density: f32) -> f
     weight * neighbour_density / (owner_density + weight * (neighbour_density - owner_density))
 }
 
+#[inline(always)]
+fn split(velocity: DVec3) -> (Vector, Vec3) {
+    let rounded = velocity.as_vector();
+    (rounded, (velocity - rounded.as_dvec3()).as_vec3())
+}
+
+/// Adds to a cell's [`State::velocity`] and its remainder.
+#[inline(always)]
+pub fn accelerate((velocity, remainder): (&mut Vector, &mut Vec3), change: Vector) {
+    (*velocity, *remainder) = split(velocity.as_dvec3() + remainder.as_dvec3() + change.as_dvec3());
+}
+
 impl State {
     /// `velocity` has one value a cell.
     pub fn new(mesh: &Mesh, settings: &Settings, velocity: Vec<DVec3>) -> Self {
@@ -86,8 +99,11 @@ impl State {
         Self {
             velocity: CellField::from_values(mesh, velocity.iter().map(AsVector::as_vector).collect())
                 .with_boundary(mesh, Vector::ZERO),
-            precise_velocity: CellField::from_values(mesh, velocity),
-            velocity_slopes: CellField::new(mesh, LimitedGradient::default()),
+            velocity_remainder: CellField::from_values(
+                mesh,
+                velocity.iter().map(|&own| split(own).1).collect(),
+            ),
+            velocity_slopes: CellField::new(mesh, PackedVectorGradient::default()),
             velocity_rate: CellField::new(mesh, Vector::ZERO),
             acceleration: CellField::new(mesh, Vector::ZERO),
             driving: Vector::ZERO,
@@ -104,7 +120,7 @@ impl State {
             step_shares: CellField::default(),
             properties: CellField::new(mesh, CellProperties::default())
                 .with_boundary(mesh, CellProperties::default()),
-            faces: FaceField::new(mesh, FaceProperties::default()),
+            mass_flux: FaceField::new(mesh, 0.0),
             wall_functions: BoundaryField::new(mesh, None),
             log_layer: None,
             wall_offsets: None,
@@ -115,6 +131,11 @@ impl State {
             full_order_density: water.density as f32,
             min_rhie_chow_courant: 0.0,
         }
+    }
+
+    #[inline(always)]
+    pub fn precise_velocity(&self, cell: usize) -> DVec3 {
+        self.velocity[cell].as_dvec3() + self.velocity_remainder[cell].as_dvec3()
     }
 
     #[inline(always)]
@@ -138,7 +159,7 @@ impl State {
         ConvectingFlow {
             grid,
             properties: &self.properties,
-            faces: &self.faces,
+            mass_flux: &self.mass_flux,
             time_scheme,
             step_shares: &self.step_shares,
             voids: &self.voids,
@@ -175,10 +196,11 @@ impl State {
     pub fn change_velocity(&mut self, mesh: &Mesh, change: impl Fn(usize, &mut DVec3) + Sync) {
         for_cells_pointwise(
             mesh,
-            (&mut self.precise_velocity, &mut self.velocity),
-            |cell, (precise, velocity)| {
-                change(cell, precise);
-                *velocity = precise.as_vector();
+            (&mut self.velocity, &mut self.velocity_remainder),
+            |cell, (velocity, remainder)| {
+                let mut precise = velocity.as_dvec3() + remainder.as_dvec3();
+                change(cell, &mut precise);
+                (*velocity, *remainder) = split(precise);
             },
         );
     }
@@ -188,10 +210,10 @@ impl State {
         let is_dry = |slot: usize| surface.fraction[slot] <= surface.trace();
         self.voids.set(|cell| is_dry(cell) && mesh.links[cell].iter().all(|link| is_dry(link.other())));
         let (voids, fields) =
-            (&self.voids, (&mut self.precise_velocity, &mut self.velocity, &mut self.acceleration));
-        for_cells_pointwise(mesh, fields, |cell, (precise, velocity, acceleration)| {
+            (&self.voids, (&mut self.velocity_remainder, &mut self.velocity, &mut self.acceleration));
+        for_cells_pointwise(mesh, fields, |cell, (remainder, velocity, acceleration)| {
             if voids[cell] {
-                (*precise, *velocity, *acceleration) = (DVec3::ZERO, Vector::ZERO, Vector::ZERO);
+                (*remainder, *velocity, *acceleration) = (Vec3::ZERO, Vector::ZERO, Vector::ZERO);
             }
         });
     }
@@ -209,19 +231,19 @@ impl State {
                 (mean(water.density, air.density), mean(water.viscosity, air.viscosity));
         });
         self.properties.set_zero_gradient(mesh);
-        let (fluid, flux) = (&self.properties[..], &self.flux[..]);
-        parallel::fill(&mut self.faces, |face| {
-            let (owner, neighbour) = mesh.sides(face);
-            let (near, far) = (fluid[owner], fluid[neighbour]);
-            let harmonic = |a: f32, b: f32| 2.0 * a * b / (a + b + f32::MIN_POSITIVE);
-            FaceProperties {
-                mass_flux: (air.density * flux[face]
-                    + (water.density - air.density) * surface.water_flux[face])
-                    as f32,
-                viscosity: harmonic(near.viscosity, far.viscosity),
-                density: harmonic(near.min_density(), far.min_density()),
+        let (flux, water_flux) = (&self.flux[..], &surface.water_flux[..]);
+        parallel::each_block(flux.len(), &mut self.mass_flux[..], |faces, mass_flux| {
+            for ((mass, whole), wet) in mass_flux.iter_mut().zip(&flux[faces.clone()]).zip(&water_flux[faces])
+            {
+                *mass = (air.density * whole + (water.density - air.density) * wet) as f32;
             }
         });
+    }
+
+    #[inline(always)]
+    pub fn face_properties(&self, mesh: &Mesh, face: usize) -> FaceProperties {
+        let (owner, neighbour) = mesh.sides(face);
+        FaceProperties::between(self.mass_flux[face], &self.properties[owner], &self.properties[neighbour])
     }
 
     /// The velocity at an interior face, weighted by mass.
@@ -258,11 +280,11 @@ impl State {
             }
         });
         let fluid = &self.properties[..];
-        grid.gradients_outside(
+        grid.write_gradients(
             &self.voids,
             &self.velocity,
             |slot| fluid[slot].density,
-            &mut self.velocity_slopes,
+            &mut self.velocity_slopes.write(),
             old_share,
         );
     }
@@ -292,9 +314,13 @@ impl State {
         slip * self.wall_drag(grid, face) + self.wall_offset(grid, face)
     }
 
-    pub fn checkpoint(&mut self, archive: &mut Archive) {
+    pub fn checkpoint(&mut self, archive: &mut Archive, mesh: &Mesh) {
+        let mut faces = FaceField::new(mesh, FaceProperties::default());
+        parallel::fill(&mut faces, |face| self.face_properties(mesh, face));
+        let mut precise = CellField::new(mesh, DVec3::ZERO);
+        precise.update_pointwise(|cell, velocity| *velocity = self.precise_velocity(cell));
         records!(archive,
-        "precise_velocity" => self.precise_velocity,
+        "precise_velocity" => precise,
         "velocity" => self.velocity,
         "velocity_slopes" => self.velocity_slopes,
         "velocity_rate" => self.velocity_rate,
@@ -304,9 +330,15 @@ impl State {
         "flux" => self.flux,
         "fading" => self.rhie_chow_rate,
         "mixture" => self.properties,
-        "faces" => self.faces,
+        "faces" => faces,
         "wall_layers" => self.wall_functions,
         );
+        if archive.has_restored() {
+            parallel::fill(&mut self.mass_flux, |face| faces[face].mass_flux);
+            self.velocity_remainder.update_pointwise(|cell, remainder| {
+                *remainder = (precise[cell] - self.velocity[cell].as_dvec3()).as_vec3()
+            });
+        }
         archive.optional("rhie_chow", Some(&mut self.pressure_excess), |excess, archive| {
             excess.record("excess", archive)
         });

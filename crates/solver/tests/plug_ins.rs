@@ -85,7 +85,7 @@ fn settle(flow: &mut Flow, relaxation: Option<Relaxation>) {
 
 /// Poiseuille's mean speed is G H² / 12μ, which 20 cells overestimate by 0.5%.
 fn assert_poiseuille(flow: &Flow, pressure_gradient: f64) {
-    let mean = flow.velocity().iter().map(|velocity| velocity.x).sum::<f64>() / flow.velocity().len() as f64;
+    let mean = flow.grid.mesh.sum(|cell| flow.velocity(cell).x) / flow.grid.mesh.cells() as f64;
     let exact = pressure_gradient / (12.0 * WATER.viscosity);
     assert!((mean / exact - 1.0).abs() < 0.01, "{mean} for {exact}");
 }

@@ -88,7 +88,7 @@ fn change_kind(groups: &mut [Group], from: Kind, to: Kind, reason: &'static str)
 }
 
 fn bounds(mesh: &Mesh, patch: &Patch) -> Bounds {
-    Bounds::of_nodes(&mesh.nodes, patch.faces.clone().flat_map(|face| &mesh.face_nodes[face]))
+    Bounds::of(patch.faces.clone().flat_map(|face| mesh.face_points(face)))
 }
 
 fn is_at_side(mesh: &Mesh, patch: &Patch, axis: usize, is_high: bool) -> bool {

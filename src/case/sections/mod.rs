@@ -1,7 +1,7 @@
 //! The sections of a case. Each file declares its keys and reads them.
 
-pub mod boundaries;
 mod air;
+pub mod boundaries;
 mod context;
 mod coupling;
 mod gate_shapes;

@@ -14,7 +14,8 @@ pub struct Streams<'a> {
 
 impl<'a> Streams<'a> {
     pub fn new(mesh: &'a Mesh, flux: &[f64]) -> Self {
-        let both_ways = |(nodes, &flux): (&[u32], &f64)| {
+        let both_ways = |(face, &flux): (usize, &f64)| {
+            let nodes = mesh.face_nodes(face);
             let (from, to) = (nodes[0], nodes[nodes.len() - 1]);
             [(from as usize, (to, flux)), (to as usize, (from, -flux))]
         };
@@ -22,7 +23,7 @@ impl<'a> Streams<'a> {
         Self {
             mesh,
             shared: shared.map(|&node| (mesh.node_id(node), node)).collect(),
-            edges: Table::grouped(mesh.nodes.len(), || mesh.face_nodes.rows().zip(flux).flat_map(both_ways)),
+            edges: Table::grouped(mesh.nodes.len(), || (0..mesh.faces()).zip(flux).flat_map(both_ways)),
         }
     }
 
@@ -48,7 +49,7 @@ impl<'a> Streams<'a> {
 
     /// The node of a wall face's cell that is furthest into its stream, and ψ there.
     fn seed(&self, face: usize, shear: f64) -> Option<(u32, f64)> {
-        let steps = self.mesh.face_nodes[face].iter().flat_map(|&node| &self.edges[node as usize]);
+        let steps = self.mesh.face_nodes(face).each().flat_map(|node| &self.edges[node as usize]);
         let cell = &self.mesh.cell_nodes[self.mesh.sides(face).0];
         let inward = steps.filter(|(node, rise)| cell.contains(node) && rise * shear > 0.0);
         inward.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).copied()

@@ -86,7 +86,10 @@ fn a_bubble_is_measured_past_the_eddy_inside_it() {
     for shape in [Shape::Quadrilateral, Shape::Triangle] {
         let mesh = generate::block(shape, [80, 40, 1], DVec3::new(4.0, 1.0, 0.0), 0.3);
         let at = |node: u32| stream(mesh.nodes[node as usize]);
-        let flux: Vec<_> = mesh.face_nodes.rows().map(|ends| at(ends[1]) - at(ends[0])).collect();
+        let flux: Vec<_> = (0..mesh.faces())
+            .map(|face| mesh.face_nodes(face))
+            .map(|ends| at(ends[1]) - at(ends[0]))
+            .collect();
         let scatter = if shape == Shape::Triangle { 0.03 } else { 0.0 };
         let shear =
             |face, point: DVec3| (DVec2::X * 1e12 * stream(point.with_y(1e-6)) + scatter * noise(face), 1.0);

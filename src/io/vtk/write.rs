@@ -87,12 +87,15 @@ pub fn write_polygons(
 /// The id and the position of each of these faces' nodes.
 pub fn outlines(mesh: &Mesh, faces: &[u32]) -> Table<(u32, DVec3)> {
     let corner = |&node: &u32| (mesh.node_id(node), mesh.nodes[node as usize]);
-    // A closed fan goes as its rim.
-    let rim = |&face: &u32| match &mesh.face_nodes[face as usize] {
-        [_, rim @ .., last] if rim.first() == Some(last) => rim,
-        ring => ring,
-    };
-    faces.iter().map(|face| rim(face).iter().map(corner)).collect()
+    let mut outlines = Table::default();
+    for &face in faces {
+        // A closed fan goes as its rim.
+        match &*mesh.face_nodes(face as usize) {
+            [_, rim @ .., last] if rim.first() == Some(last) => outlines.push(rim.iter().map(corner)),
+            ring => outlines.push(ring.iter().map(corner)),
+        }
+    }
+    outlines
 }
 
 /// Faces by their [`outlines`], as a VTP.

@@ -66,7 +66,7 @@ fn open_share(corners: [(DVec3, bool); 3], halvings: usize, is_open: &impl Fn(DV
 
 fn face_share(mesh: &Mesh, face: usize, is_open: impl Fn(DVec3) -> bool) -> f32 {
     let (area, centre) = mesh.face_area_and_centre(face);
-    let halvings = if mesh.face_nodes[face].len() > 4 { 0 } else { 4 - mesh.dimension };
+    let halvings = if mesh.face_nodes(face).len() > 4 { 0 } else { 4 - mesh.dimension };
     let (mut open, mut whole) = (0.0, 0.0);
     for (corners, part) in mesh.measured_facets(face) {
         let corners =

@@ -13,6 +13,9 @@ impl Grid {
     /// Replaces any earlier apertures. Returns the owned cells whose weights have changed.
     pub fn cut(&mut self, apertures: &Apertures) -> Vec<usize> {
         let (mesh, mut enclosed) = (self.mesh.clone(), vec![false; self.mesh.cells()]);
+        if self.gradient_weights.is_empty() {
+            self.gradient_weights = crate::gradient::weights(&mesh, &self.faces, self.scheme);
+        }
         apertures.enclosed.iter().for_each(|own| enclosed[own.0] = true);
         let closed = (0..mesh.faces()).filter(|&face| apertures.faces[face] <= CLOSED).collect();
         let cuts =

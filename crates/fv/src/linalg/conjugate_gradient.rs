@@ -41,24 +41,11 @@ pub struct ConjugateGradient {
     /// Iterations per decade when the aggregates were new, and the iterations taken since beyond that rate.
     initial_rate: Option<f64>,
     excess_iterations: f64,
-    residual: Vec<f32>,
-    direction: Vec<f32>,
-    work: Vec<f32>,
 }
 
 impl ConjugateGradient {
-    pub fn new(rows: usize, kind: Preconditioner) -> Self {
-        let zeros = || vec![0.0; rows];
-        let (residual, direction, work) = (zeros(), zeros(), zeros());
-        Self {
-            kind,
-            preconditioner: None,
-            initial_rate: None,
-            excess_iterations: 0.0,
-            residual,
-            direction,
-            work,
-        }
+    pub fn new(kind: Preconditioner) -> Self {
+        Self { kind, preconditioner: None, initial_rate: None, excess_iterations: 0.0 }
     }
 
     /// Call this whenever the coefficients have changed.
@@ -73,15 +60,17 @@ impl ConjugateGradient {
         }
     }
 
-    /// Adds the solution for `rhs` to `solution`, and returns the number of iterations.
+    /// Adds the solution for `rhs` to `solution`, and returns the number of iterations. `scratch` has three values a row.
     pub fn solve(
         &mut self,
         (pattern, matrix): (&Pattern, &Matrix),
         rhs: &[f64],
         solution: &mut [f64],
+        scratch: &mut [f32],
         tolerance: &Tolerance,
     ) -> usize {
-        let Self { residual, direction, work, .. } = self;
+        let (residual, rest) = scratch.split_at_mut(pattern.rows());
+        let (direction, work) = rest.split_at_mut(pattern.rows());
         let preconditioner = self.preconditioner.as_mut().expect("prepared before solving");
         let (rows, weights, add) = (pattern.rows(), tolerance.weights, |a: f64, b: f64| a + b);
         let ranks = pattern.ranks();
@@ -92,7 +81,9 @@ impl ConjugateGradient {
             return 0;
         }
         // Scaled to a unit residual, so that single precision neither overflows nor underflows.
-        parallel::fill(residual, |row| (rhs[row] * scale.recip()) as f32);
+        parallel::each(rows, (&mut *residual, &mut *direction), |row, (residual, direction)| {
+            (*residual, *direction) = ((rhs[row] * scale.recip()) as f32, 0.0);
+        });
         let (mut iterations, mut reduction, mut old_r_dot_z) = (0, 1.0, f64::INFINITY);
         while iterations < MAX_ITERATIONS {
             iterations += 1;
@@ -202,7 +193,7 @@ mod tests {
             }
             anchor
         });
-        let (mut solver, mut solution) = (ConjugateGradient::new(rows, kind), vec![0.0; rows]);
+        let (mut solver, mut solution) = (ConjugateGradient::new(kind), vec![0.0; rows]);
         solver.prepare(&pattern, &matrix);
         let tolerance = Tolerance {
             weights: &matrix.inverse_diagonal(&pattern),
@@ -210,7 +201,8 @@ mod tests {
             energy: 0.0,
             reduction: 0.0,
         };
-        let iterations = solver.solve((&pattern, &matrix), &rhs, &mut solution, &tolerance);
+        let iterations =
+            solver.solve((&pattern, &matrix), &rhs, &mut solution, &mut vec![f32::NAN; 3 * rows], &tolerance);
         (iterations, (0..rows).map(|row| (solution[row] - exact(row)).abs()).fold(0.0, f64::max))
     }
 

@@ -5,6 +5,7 @@ use super::faces::{Faces, NONE};
 use super::nodes::Nodes;
 use super::numbering::Numbering;
 use crate::assemble::volume_and_centroid;
+use crate::face_nodes::FaceDefinitions;
 use crate::link::Link;
 use crate::mesh::{FaceZone, Joins, Mesh, Patch};
 use crate::shape::Shape;
@@ -125,7 +126,7 @@ pub fn assemble(drawn: &Mesh, dual: Cells) -> (Mesh, Vec<u32>) {
         face_zones: drawn.face_zones.iter().map(zone).collect(),
         links,
         face_slots,
-        face_nodes,
+        face_definitions: FaceDefinitions::Listed(face_nodes),
         quadrature_points,
         interior_faces,
         patches: Vec::from_iter(

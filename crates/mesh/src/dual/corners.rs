@@ -23,7 +23,7 @@ impl Mesh {
     /// Where the dual's faces meet on a drawn face. On a quadrilateral it is the middle of the diagonal, so that a warped
     /// face keeps its shape.
     pub(super) fn face_middle(&self, face: usize) -> DVec3 {
-        match self.face_nodes[face] {
+        match *self.face_nodes(face) {
             [a, _, c, _] => self.nodes[a as usize].midpoint(self.nodes[c as usize]),
             _ => self.face_centre(face),
         }

@@ -48,7 +48,7 @@ impl Faces {
         let may_bound = |&face: &usize| {
             face >= mesh.interior_faces
                 || nodes.is_joined(face)
-                || mesh.face_nodes[face].iter().any(|&node| is_parted[node as usize])
+                || mesh.face_nodes(face).iter().any(|&node| is_parted[node as usize])
         };
         (0..mesh.faces()).filter(may_bound).for_each(|face| faces.divide_face(mesh, nodes, groups, face));
         faces
@@ -71,7 +71,7 @@ impl Faces {
 
     /// In 2D: from the neighbour's centroid, through the middle of a drawn face, to the owner's.
     fn cross_face(&mut self, mesh: &Mesh, nodes: &Nodes, groups: &[u32], face: usize) {
-        let ((owner, neighbour), ends) = (mesh.sides(face), &mesh.face_nodes[face]);
+        let ((owner, neighbour), ends) = (mesh.sides(face), &mesh.face_nodes(face));
         let cells = |side: usize| [0, 1].map(|end| groups[mesh.corner_at(face, side, ends[end])]);
         let middle = nodes.of_face(face);
         let mut chain = vec![middle, nodes.of_cell(owner)];
@@ -115,7 +115,7 @@ impl Faces {
 
     /// Adds each node's part of a drawn face, unless it lies within a dual cell.
     fn divide_face(&mut self, mesh: &Mesh, nodes: &Nodes, groups: &[u32], face: usize) {
-        let (ring, middle) = (&mesh.face_nodes[face], nodes.of_face(face));
+        let (ring, middle) = (&mesh.face_nodes(face), nodes.of_face(face));
         let shape = mesh.shapes[mesh.sides(face).0];
         for (place, &node) in ring.iter().enumerate() {
             let cell = |side: usize| groups[mesh.corner_at(face, side, node)];

@@ -46,7 +46,7 @@ pub fn group_corners(mesh: &Mesh) -> (Vec<u32>, usize) {
     // Around a screen's free rim, its two sides have found each other.
     let mut has_rim = false;
     for face in (0..mesh.interior_faces).filter(|&face| is_cut[face]) {
-        for &node in &mesh.face_nodes[face] {
+        for &node in mesh.face_nodes(face).iter() {
             if sets.root(mesh.corner_at(face, 0, node)) == sets.root(mesh.corner_at(face, 1, node)) {
                 let normal = mesh.face_area(face).normalize();
                 [normal, -normal].into_iter().for_each(|normal| sectors.add(node, normal));
@@ -65,7 +65,7 @@ fn unite(mesh: &Mesh, is_cut: &[bool], sectors: &Sectors) -> Sets {
     let mut sets = Sets::new(mesh.cell_nodes.items().len());
     let mut may_part = vec![false; mesh.nodes.len()];
     for face in (0..mesh.faces()).filter(|&face| is_cut.get(face) != Some(&false)) {
-        mesh.face_nodes[face]
+        mesh.face_nodes(face)
             .iter()
             .flat_map(|&node| mesh.twins(node as usize))
             .for_each(|(node, _)| may_part[node] = true);
@@ -77,7 +77,7 @@ fn unite(mesh: &Mesh, is_cut: &[bool], sectors: &Sectors) -> Sets {
     }
     for face in (0..mesh.interior_faces).filter(|&face| !is_cut[face]) {
         let (owner, neighbour) = mesh.sides(face);
-        for &node in mesh.face_nodes[face].iter().filter(|&&node| may_part[node as usize]) {
+        for &node in mesh.face_nodes(face).iter().filter(|&&node| may_part[node as usize]) {
             if sectors.facing(mesh, node, owner) == sectors.facing(mesh, node, neighbour) {
                 sets.unite(mesh.corner_at(face, 0, node), mesh.corner_at(face, 1, node));
             }
@@ -89,7 +89,7 @@ fn unite(mesh: &Mesh, is_cut: &[bool], sectors: &Sectors) -> Sets {
 fn re_entrant_sectors(mesh: &Mesh) -> Sectors {
     let mut edges = Vec::new();
     for face in mesh.interior_faces..mesh.faces() {
-        let nodes = &mesh.face_nodes[face];
+        let nodes = &mesh.face_nodes(face);
         for (place, &from) in nodes.iter().enumerate() {
             let to = if mesh.dimension == 2 { from } else { nodes[(place + 1) % nodes.len()] };
             edges.push(([from.min(to), from.max(to)], face));

@@ -82,7 +82,7 @@ impl Nodes {
     pub fn twins(&self, mesh: &Mesh) -> Sets {
         let mut sets = Sets::new(self.len());
         for face in self.joined_faces.clone() {
-            let near = &mesh.face_nodes[face];
+            let near = &mesh.face_nodes(face);
             let far: Vec<_> =
                 near.iter().map(|&node| mesh.cell_nodes.items()[mesh.corner_at(face, 1, node)]).collect();
             sets.unite(self.of_face(face) as usize, self.first_far_face + face - self.joined_faces.start);

@@ -95,7 +95,7 @@ fn assert_sound_cell(mesh: &Mesh, cell: usize) {
     for (link, face) in links.iter().zip(mesh.shapes[cell].faces()) {
         let slots = mesh.face_slots[link.face()].map(|slot| slot as usize);
         assert_eq!((slots[link.side()], slots[1 - link.side()]), (cell, link.other()));
-        assert!(face.iter().all(|&corner| mesh.face_nodes[link.face()].contains(&corners[corner])));
+        assert!(face.iter().all(|&corner| mesh.face_nodes(link.face()).contains(&corners[corner])));
     }
     let outward = links.iter().map(|link| f64::from(link.sign()) * mesh.face_area(link.face()));
     let surface: f64 = outward.clone().map(DVec3::length).sum();

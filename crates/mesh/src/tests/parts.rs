@@ -43,7 +43,7 @@ fn assert_is_part_of(part: &Mesh, whole: &Mesh) {
         part.nodes.iter().zip(0..).all(|(&point, node)| point == whole.nodes[part.node_id(node) as usize])
     );
     for (face, own) in (0..part.faces()).map(|face| (face, layout.faces.id(face))) {
-        assert_eq!(node_ids(&part.face_nodes[face]), whole.face_nodes[own]);
+        assert_eq!(node_ids(&part.face_nodes(face)), *whole.face_nodes(own));
         assert_eq!(
             (part.quadrature_point(face), part.shift(face)),
             (whole.quadrature_point(own), whole.shift(own))

@@ -227,7 +227,7 @@ fn no_cell_or_face_leads_through_a_thin_plate_below_its_crest() {
         for face in (0..mesh.interior_faces)
             .filter(|&face| is_upstream(mesh.sides(face).0) != is_upstream(mesh.sides(face).1))
         {
-            assert!(lowest(&mesh.face_nodes[face]) > crest - 1e-9, "{crest}: {}", mesh.face_centre(face));
+            assert!(lowest(&mesh.face_nodes(face)) > crest - 1e-9, "{crest}: {}", mesh.face_centre(face));
         }
     }
 }

@@ -153,7 +153,7 @@ impl BoundaryType for VelocityInlet {
         let at = |point| self.velocity.at(point, context.time);
         for ((face, condition), (_, wetted)) in faces.zip(conditions).zip(self.section.faces(self.level)) {
             // Halfway to the corners of a triangle, and 1/√3 of the way otherwise, is Gauss's rule.
-            let (nodes, centre) = (&mesh.face_nodes[face], mesh.face_centre(face));
+            let (nodes, centre) = (&mesh.face_nodes(face), mesh.face_centre(face));
             let reach = if nodes.len() == 3 { 0.5 } else { 3f64.sqrt().recip() };
             let samples = nodes.iter().map(|&node| at(centre.lerp(mesh.nodes[node as usize], reach)));
             let flux = samples.sum::<DVec3>().dot(mesh.face_area(face)) / nodes.len() as f64;

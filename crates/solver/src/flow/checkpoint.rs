@@ -13,7 +13,7 @@ impl Flow {
         let grid = &self.grid;
         records!(archive, "time" => self.time);
         archive.require("time", || (0.0..f64::INFINITY).contains(&self.time));
-        archive.part("state", |archive| self.state.checkpoint(archive));
+        archive.part("state", |archive| self.state.checkpoint(archive, &grid.mesh));
         self.phases.checkpoint(archive, grid);
         archive.part("boundaries", |archive| self.boundaries.checkpoint(archive));
         archive.part("pressure", |archive| self.pressure.checkpoint(archive, grid));

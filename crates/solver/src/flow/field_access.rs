@@ -3,7 +3,6 @@
 use super::parts::{Flow, scalar_fields};
 use crate::fields::{EDDY_VISCOSITY, EPSILON, K, OMEGA, PRESSURE, VELOCITY, WATER_FRACTION};
 use crate::initial_fields::{InitialFields, TurbulenceFields};
-use glam::DVec3;
 use nappe_base::text::alternatives;
 use nappe_fv::Vector;
 
@@ -22,7 +21,7 @@ impl Flow {
     /// One value a cell, or three for the velocity. The names are those in [`crate::fields`].
     pub fn field(&self, name: &str) -> Option<Vec<f64>> {
         Some(if name == VELOCITY.name {
-            self.velocity().iter().flat_map(DVec3::to_array).collect()
+            (0..self.grid.mesh.cells()).flat_map(|cell| self.velocity(cell).to_array()).collect()
         } else if name == PRESSURE.name {
             self.state.pressure.to_vec()
         } else if name == WATER_FRACTION.name {
@@ -114,7 +113,7 @@ impl InitialFields {
         Self {
             fraction: flow.surface().fraction.cells().to_vec(),
             dispersed: (0..cells).map(|cell| flow.surface().is_dispersed(cell)).collect(),
-            velocity: flow.velocity().to_vec(),
+            velocity: (0..flow.grid.mesh.cells()).map(|cell| flow.velocity(cell)).collect(),
             eddies: TurbulenceFields::among(|name| {
                 Some(scalars.iter().find(|field| field.0 == name)?.1[..cells].to_vec())
             }),

@@ -82,18 +82,19 @@ impl Flow {
     /// Makes the mass fluxes relative to the faces, and gives the volume fluxes the faces' new areas.
     pub(super) fn subtract_mesh_flux(&mut self, earlier: &EarlierMesh, step: f64) {
         let (grid, mesh, state) = (&self.grid, &*self.grid.mesh, &mut self.state);
-        let (mut flux, mut faces) = (std::mem::take(&mut state.flux), std::mem::take(&mut state.faces));
-        parallel::each(mesh.faces(), (&mut flux[..], &mut faces[..]), |face, (flux, carried)| {
+        let (mut flux, mut mass_flux) =
+            (std::mem::take(&mut state.flux), std::mem::take(&mut state.mass_flux));
+        parallel::each(mesh.faces(), (&mut flux[..], &mut mass_flux[..]), |face, (flux, carried)| {
             let growth = grid.faces[face].area() - earlier.faces[face].area();
             if face < mesh.interior_faces {
-                carried.mass_flux =
+                *carried =
                     (state.water.density * (*flux - mesh.swept_volume(face, &earlier.nodes) / step)) as f32;
                 *flux += f64::from(state.face_velocity(grid, face).dot(growth));
             } else if self.boundaries.at(mesh, face).holds_pressure() {
                 *flux += f64::from(state.velocity[mesh.sides(face).0].dot(growth));
             }
         });
-        (state.flux, state.faces) = (flux, faces);
+        (state.flux, state.mass_flux) = (flux, mass_flux);
         self.close_tracked_surface();
     }
 
@@ -105,7 +106,7 @@ impl Flow {
     /// Nothing crosses it.
     pub(super) fn close_tracked_surface(&mut self) {
         for face in self.tracked_faces() {
-            (self.state.faces[face].mass_flux, self.phases.surface.water_flux[face]) = (0.0, 0.0);
+            (self.state.mass_flux[face], self.phases.surface.water_flux[face]) = (0.0, 0.0);
         }
     }
 

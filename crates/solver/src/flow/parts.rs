@@ -179,8 +179,8 @@ impl Flow {
     }
 
     #[inline]
-    pub fn velocity(&self) -> &[DVec3] {
-        &self.state.precise_velocity
+    pub fn velocity(&self, cell: usize) -> DVec3 {
+        self.state.precise_velocity(cell)
     }
 
     /// The acceleration that drives a periodic channel.

@@ -9,10 +9,10 @@ use crate::courant::FlowScales;
 use crate::pressure::TransientFlux;
 use crate::settings::InterfaceScheme;
 use crate::sources::{FlowView, Prediction, PredictionKind};
-use crate::state::State;
+use crate::state::{State, accelerate};
 use nappe_base::parallel;
 use nappe_base::stopwatch::Stage;
-use nappe_fv::{AsVector, TimeScheme, TimeStep, for_cells_pointwise};
+use nappe_fv::{TimeScheme, TimeStep, for_cells_pointwise};
 
 /// Above this product of the Courant numbers of the surface and of its shortest waves, a step takes a second corrector.
 const MAX_CONVECTED_WAVES: f64 = 0.3;
@@ -90,8 +90,8 @@ impl Flow {
     fn extrapolate_mass_flux(&mut self, step: f64) {
         let Some((last_step, last)) = &mut self.last_flux else { return };
         let lead = (0.5 * step / std::mem::replace(last_step, step)) as f32;
-        parallel::each(last.len(), (&mut self.state.faces[..], &mut last[..]), |_, (face, last)| {
-            face.mass_flux += lead * (face.mass_flux - std::mem::replace(last, face.mass_flux));
+        parallel::each(last.len(), (&mut self.state.mass_flux[..], &mut last[..]), |_, (flux, last)| {
+            *flux += lead * (*flux - std::mem::replace(last, *flux));
         });
     }
 
@@ -116,7 +116,7 @@ impl Flow {
             hydrostatics: &self.phases.hydrostatics,
             band: self.phases.surface.band(),
             change: &self.momentum.change,
-            terms: &self.momentum.face_terms,
+            flux_offsets: &self.momentum.flux_offsets,
             step: TimeStep { length: step, shares: &shares },
         };
         self.pressure.correct(&predictor, &mut self.state, scales, step);
@@ -126,17 +126,17 @@ impl Flow {
 
     /// uⁿ⁺¹ = uⁿ + δu + Δt a.
     pub(super) fn correct_velocity(&mut self, step: f64) {
-        let State { precise_velocity, velocity, velocity_rate, acceleration, step_shares, .. } =
+        let State { velocity_remainder, velocity, velocity_rate, acceleration, step_shares, .. } =
             &mut self.state;
         let (step, predicted) = (TimeStep { length: step, shares: step_shares }, &self.momentum.change[..]);
         for_cells_pointwise(
             &self.grid.mesh,
-            (precise_velocity, velocity, velocity_rate),
-            |cell, (precise, velocity, rate)| {
+            (velocity_remainder, velocity, velocity_rate),
+            |cell, (remainder, velocity, rate)| {
                 let step = step.at(cell) as f32;
                 let change = predicted[cell] + acceleration[cell] * step;
-                *precise += change.as_dvec3();
-                (*velocity, *rate) = (precise.as_vector(), change * step.recip());
+                accelerate((velocity, remainder), change);
+                *rate = change * step.recip();
             },
         );
     }

@@ -25,13 +25,13 @@ impl Flow {
 
     pub fn velocity_at(&self, cell: usize, point: DVec3) -> DVec3 {
         let offset = (point - self.grid.mesh.centres[cell]).as_vector();
-        self.state.precise_velocity[cell] + (self.state.velocity_slopes[cell].gradient * offset).as_dvec3()
+        self.state.precise_velocity(cell) + (self.state.velocity_slopes[cell].gradient() * offset).as_dvec3()
     }
 
     pub fn reconstruction(&self, cell: usize) -> CellReconstruction {
         let state = &self.state;
         CellReconstruction {
-            velocity_gradient: state.velocity_slopes[cell].gradient.into(),
+            velocity_gradient: state.velocity_slopes[cell].gradient().into(),
             pressure_gradient: (state.acceleration[cell] * -state.properties[cell].density).into(),
             column: self.phases.hydrostatics.column(cell),
         }
@@ -45,7 +45,7 @@ impl Flow {
         }
         mesh.collect_shared(|cell| CellProfile {
             centre: mesh.centres[cell],
-            velocity: state.precise_velocity[cell],
+            velocity: state.precise_velocity(cell),
             pressure: state.pressure[cell],
             reconstruction: self.reconstruction(cell),
             fraction: self.surface().fraction[cell],
@@ -178,7 +178,7 @@ impl Flow {
     pub fn momentum_outflow(&self) -> DVec3 {
         let (mesh, state) = (&*self.grid.mesh, &self.state);
         sum_over_patch(mesh, mesh.interior_faces..mesh.faces(), |face| {
-            (state.velocity[mesh.sides(face).1] * state.faces[face].mass_flux).as_dvec3()
+            (state.velocity[mesh.sides(face).1] * state.mass_flux[face]).as_dvec3()
         })
     }
 

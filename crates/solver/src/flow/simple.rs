@@ -9,10 +9,10 @@ use crate::momentum::CellResponse;
 use crate::pressure::SteadyFlux;
 use crate::settings::Relaxation;
 use crate::sources::{FlowView, Prediction, PredictionKind};
-use crate::state::State;
+use crate::state::{State, accelerate};
 use nappe_base::parallel;
 use nappe_base::stopwatch::Stage;
-use nappe_fv::{AsVector, CellField, TimeScheme, for_cells_pointwise};
+use nappe_fv::{CellField, TimeScheme, for_cells_pointwise};
 
 /// What each pressure solve may leave of its imbalance.
 const REDUCTION: f64 = 0.3;
@@ -81,7 +81,7 @@ impl Flow {
             boundaries: &self.boundaries,
             old_conditions: &self.iteration.old_conditions,
             change: &self.momentum.change,
-            terms: &self.momentum.face_terms,
+            flux_offsets: &self.momentum.flux_offsets,
             cell_responses: &self.iteration.responses,
             factor: relaxation.velocity as f32,
         };
@@ -90,18 +90,17 @@ impl Flow {
 
     /// The velocity takes the whole pressure correction, and the pressure only its under-relaxed share.
     fn correct_steady_velocity(&mut self, relaxation: Relaxation) {
-        let State { precise_velocity, velocity, acceleration, pressure, .. } = &mut self.state;
+        let State { velocity_remainder, velocity, acceleration, pressure, .. } = &mut self.state;
         let Iteration { damping, responses, old_acceleration, .. } = &mut self.iteration;
         let (change, correction, withheld) =
             (&self.momentum.change[..], self.pressure.correction(), 1.0 - relaxation.pressure);
-        let fields = (precise_velocity, &mut *velocity, (acceleration, pressure));
+        let fields = (velocity_remainder, &mut *velocity, (acceleration, pressure));
         for_cells_pointwise(
             &self.grid.mesh,
             fields,
-            |cell, (precise, velocity, (acceleration, pressure))| {
+            |cell, (remainder, velocity, (acceleration, pressure))| {
                 let more = *acceleration - old_acceleration[cell];
-                *precise += (change[cell] + more * responses[cell].correction).as_dvec3();
-                *velocity = precise.as_vector();
+                accelerate((velocity, remainder), change[cell] + more * responses[cell].correction);
                 *acceleration -= more * withheld as f32;
                 *pressure -= correction[cell] * withheld;
             },
@@ -111,13 +110,11 @@ impl Flow {
 
     /// The monitors get a copy of the fluxes that is free of divergence. The next iteration sees what is left.
     fn update_steady_fluxes(&mut self) {
-        let (State { faces, flux, water, .. }, water_flux) =
+        let (State { mass_flux, flux, water, .. }, water_flux) =
             (&mut self.state, &mut self.phases.surface.water_flux);
         water_flux.copy_from_slice(flux);
         self.pressure.correct_flux(&self.grid, water_flux);
         self.stopwatch.lap(Stage::Pressure);
-        parallel::each(faces.len(), &mut faces[..], |face, flow| {
-            flow.mass_flux = (water.density * flux[face]) as f32
-        });
+        parallel::fill(mass_flux, |face| (water.density * flux[face]) as f32);
     }
 }

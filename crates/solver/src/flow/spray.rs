@@ -38,7 +38,7 @@ impl Flow {
         }
         let is_thin = |cell: usize| cell >= mesh.cells() || surface.fraction[cell] < MAX_FRACTION;
         let is_spray = |&cell: &usize| {
-            let is_too_fast = self.state.precise_velocity[cell].length_squared()
+            let is_too_fast = self.state.precise_velocity(cell).length_squared()
                 > MAX_ENERGY_RATIO * 2.0 * gravity * (top - mesh.centres[cell].dot(up));
             let is_too_high =
                 || mesh.cell_nodes[cell].iter().all(|&node| mesh.nodes[node as usize].dot(up) > top);

@@ -30,7 +30,7 @@ impl Flow {
         let is_relative = self.tracked.is_some();
         let flux = |face: usize| {
             if is_relative {
-                f64::from(state.faces[face].mass_flux) / state.water.density
+                f64::from(state.mass_flux[face]) / state.water.density
             } else {
                 phases.surface.water_flux[face]
             }
@@ -99,7 +99,8 @@ impl Flow {
 
     /// Those of the momentum and the pressure, for other stages to use.
     pub(super) fn release_work_arrays(&mut self) {
-        (self.momentum.face_terms, self.pressure.responses) = Default::default();
+        (self.momentum.face_terms, self.momentum.flux_offsets) = Default::default();
+        self.pressure.release_work_arrays();
     }
 
     pub(super) fn set_reference_pressure(&mut self) {

@@ -156,7 +156,7 @@ impl Flow {
     fn expected_scales(&self, step: f64) -> FlowScales {
         let (mesh, state) = (&self.grid.mesh, &self.state);
         let squared = |cell: usize| {
-            (state.precise_velocity[cell] + step * state.acceleration[cell].as_dvec3()).length_squared()
+            (state.precise_velocity(cell) + step * state.acceleration[cell].as_dvec3()).length_squared()
         };
         let cells = mesh.total_cells() as f64;
         let size = (mesh.volume() / cells).powf((mesh.dimension as f64).recip());

@@ -3,15 +3,20 @@
 //!
 //! It is taken as two exchanges, a α_P (1 − α_N) − b α_N (1 − α_P), with Scharfetter and Gummel's (1969) exponential weights.
 //! That keeps the fraction within bounds, and makes the balance of slip and dispersion exact on cells of any size.
+//!
+//! The exchanges are explicit. Each face halves the step as often as its own cells need (Osher and Sanders 1983).
 
-use nappe_base::parallel;
-use nappe_fv::{CellField, Grid, TimeStep, for_cells, reduce_cells};
+use nappe_base::parallel::{self, BLOCK};
+use nappe_fv::{CellField, Grid, TimeStep, reduce_cells};
 use nappe_mesh::Link;
+use std::cmp::Reverse;
 use std::ops::Range;
 
 /// Cells with less water than this do not set the number of substeps. Their exchanges are slowed instead.
 const MIST: f64 = 0.01;
 const MAX_SUBSTEPS: f64 = 1000.0;
+/// Short of the shortest substep, a face takes one that turns its cells over by no more than this.
+const MAX_TURNOVER: f64 = 0.25;
 
 /// The rates a and b of one face, in m³/s.
 #[derive(Clone, Copy, Default)]
@@ -85,29 +90,43 @@ impl Drift {
             (face_rates.forwards, face_rates.backwards) =
                 (slowing * face_rates.forwards, slowing * face_rates.backwards);
         });
-        // The air and the clear water have none, and there may be hundreds of substeps.
-        let faces = parallel::filter_map(mesh.interior_faces, |face| {
-            (rates[face].rate() > 0.0).then(|| (face, mesh.face_slots[face], rates[face]))
+        let halvings_for = |substeps: f64| (substeps.ceil() as u32).next_power_of_two().ilog2();
+        let mut faces = parallel::filter_map(mesh.interior_faces, |face| {
+            let cells = mesh.face_slots[face];
+            let needed = turnovers[cells[0] as usize].max(turnovers[cells[1] as usize]) / MAX_TURNOVER;
+            (rates[face].rate() > 0.0)
+                .then(|| (halvings_for(needed.min(substeps)), face as u32, cells, rates[face]))
         });
+        faces.sort_by_key(|own| Reverse(own.0));
         let mut places = vec![faces.len() as u32; mesh.faces()];
-        faces.iter().zip(0..).for_each(|(own, place)| places[own.0] = place);
-        let share = substeps.recip();
-        let mut exchanges = vec![Exchange::default(); faces.len() + 1];
-        for _ in 0..substeps as usize {
-            let fractions = &fraction[..];
-            parallel::each(faces.len(), &mut exchanges[..], |place, exchange| {
-                let (_, cells, DriftRates { forwards, backwards }) = faces[place];
+        faces.iter().zip(0..).for_each(|(own, place)| places[own.1 as usize] = place);
+        // Each block's cells, by the first of their faces. So the faces and the cells that are due both come first.
+        let mut blocks = vec![Vec::new(); mesh.owned_cells().div_ceil(BLOCK)];
+        parallel::each_task(&mut blocks, |block, list| {
+            let cells = (block * BLOCK..mesh.owned_cells()).take(BLOCK).filter(|&cell| turnovers[cell] > 0.0);
+            let first = |cell: usize| mesh.links[cell].iter().map(|link| places[link.face()]).min();
+            list.extend(cells.filter_map(|cell| Some((first(cell)? as usize, cell))));
+            list.sort_unstable();
+        });
+        let (mut exchanges, halvings) = (vec![Exchange::default(); faces.len() + 1], halvings_for(substeps));
+        for substep in 0..1u32 << halvings {
+            let least = halvings.saturating_sub(substep.trailing_zeros());
+            let (due, fractions) = (faces.partition_point(|own| own.0 >= least), &fraction[..]);
+            parallel::each(due, &mut exchanges[..], |place, exchange| {
+                let (halvings, _, cells, DriftRates { forwards, backwards }) = faces[place];
                 let [near, far] = cells.map(|cell| fractions[cell as usize]);
                 exchange.latest = (f64::from(forwards) * near * (1.0 - far)
                     - f64::from(backwards) * far * (1.0 - near))
-                    * share;
+                    / f64::from(1u32 << halvings);
                 exchange.mean += exchange.latest;
             });
-            for_cells(mesh, &mut fraction.write()[..], |cell, fraction| {
-                if turnovers[cell] > 0.0 {
-                    let latest =
-                        |link: &Link| f64::from(link.sign()) * exchanges[places[link.face()] as usize].latest;
-                    *fraction -=
+            let latest = |link: &Link| {
+                let exchange = exchanges[..due].get(places[link.face()] as usize);
+                exchange.map_or(0.0, |exchange| f64::from(link.sign()) * exchange.latest)
+            };
+            parallel::each_block(mesh.owned_cells(), &mut fraction.write()[..], |cells, fractions| {
+                for &(_, cell) in blocks[cells.start / BLOCK].iter().take_while(|own| own.0 < due) {
+                    fractions[cell - cells.start] -=
                         step.at(cell) * mesh.links[cell].iter().map(latest).sum::<f64>() / mesh.volumes[cell];
                 }
             });

@@ -8,8 +8,8 @@ use glam::Vec4;
 use nappe_base::parallel;
 use nappe_base::profile::Kernel;
 use nappe_fv::{
-    CellProperties, ConvectionScheme, Grid, Quantity, TimeScheme, Transported, Vector, diffusion_share,
-    face_offset, minmod,
+    CellProperties, ConvectionScheme, FaceProperties, Grid, Quantity, TimeScheme, Transported, Vector,
+    diffusion_share, face_offset, minmod,
 };
 use std::ops::Range;
 
@@ -31,18 +31,15 @@ pub struct FaceTerms {
     force_and_diffusion: [f32; 4],
     /// The neighbour's viscosity less the owner's, but no more than twice the smaller.
     pub viscosity_jump: f32,
+}
 
-    /// What the face's flux has beyond the interpolated velocity: skewness, and the transient Rhie-Chow term.
-    pub flux_offset: f32,
+/// A void has no momentum equation. Its fluxes only make way for the water, and die away.
+#[inline(always)]
+fn in_void(flux: f64, step: f64) -> (FaceTerms, f32) {
+    (FaceTerms::default(), (flux * VOID_TIME / (VOID_TIME + step)) as f32)
 }
 
 impl FaceTerms {
-    /// A void has no momentum equation. Its fluxes only make way for the water, and die away.
-    #[inline(always)]
-    fn in_void(flux: f64, step: f64) -> Self {
-        Self { flux_offset: (flux * VOID_TIME / (VOID_TIME + step)) as f32, ..Self::default() }
-    }
-
     /// On the owner, and reversed on the neighbour: diffusion, and convection beyond upwind.
     #[inline(always)]
     pub fn force(&self) -> Vector {
@@ -103,17 +100,20 @@ pub fn interior_terms<const CORRECTED: bool, const ONE_FLUID: bool>(
     flow: (&Grid, &State),
     scheme: ConvectionScheme,
     time_scheme: TimeScheme,
-    terms: &mut [FaceTerms],
+    (terms, offsets): (&mut [FaceTerms], &mut [f32]),
 ) {
     let (grid, state) = flow;
-    let of_faces = size_of_val(&state.faces[..]) + size_of_val(&state.flux[..]) + size_of_val(terms);
+    let of_faces = size_of_val(&state.mass_flux[..])
+        + size_of_val(&state.flux[..])
+        + size_of_val(terms)
+        + size_of_val(offsets);
     let of_cells = size_of_val(&state.properties[..])
         + size_of_val(&state.velocity[..])
         + size_of_val(&state.velocity_slopes[..]);
     let _timer = Kernel::Fluxes.start(grid.face_bytes() + of_faces + of_cells);
     parallel::each_block_vectorised(
         terms.len(),
-        terms,
+        (terms, offsets),
         #[inline(always)]
         |faces, terms| block_terms::<CORRECTED, ONE_FLUID>(flow, scheme, time_scheme, faces, terms),
     );
@@ -125,15 +125,16 @@ fn block_terms<const CORRECTED: bool, const ONE_FLUID: bool>(
     scheme: ConvectionScheme,
     time_scheme: TimeScheme,
     range: Range<usize>,
-    terms: &mut [FaceTerms],
+    (terms, offsets): (&mut [FaceTerms], &mut [f32]),
 ) {
     // Slices of one length need one bounds check between them.
     let cells = grid.volumes.len();
     let (mixture, velocity) = (&state.properties[..cells], &state.velocity[..cells]);
     let (gradients, rates) = (&state.velocity_slopes[..cells], &state.rhie_chow_rate[..cells]);
     let count = terms.len();
+    let offsets = &mut offsets[..count];
     let (sides, faces) = (&grid.mesh.face_slots[range.clone()][..count], &grid.faces[range.clone()][..count]);
-    let (flows, fluxes) = (&state.faces[range.clone()][..count], &state.flux[range.clone()][..count]);
+    let (flows, fluxes) = (&state.mass_flux[range.clone()][..count], &state.flux[range.clone()][..count]);
     let (excess, step) =
         (&state.pressure_excess[range.clone()][..count], state.step(time_scheme.step().into()));
     let (inverse_full_density, is_polyhedral) = (state.full_order_density.recip(), grid.mesh.is_polyhedral());
@@ -142,13 +143,17 @@ fn block_terms<const CORRECTED: bool, const ONE_FLUID: bool>(
         (if CORRECTED { &grid.skews[range.clone()][..count] } else { &[] }, min_wet_density(state));
     let is_wet = |fluid: &CellProperties| ONE_FLUID || fluid.density > min_wet_density;
     for index in 0..count {
-        let ([owner, neighbour], face, flow) =
-            (sides[index].map(|cell| cell as usize), &faces[index], flows[index]);
+        let ([owner, neighbour], face) = (sides[index].map(|cell| cell as usize), &faces[index]);
         if !ONE_FLUID && state.is_void(owner) && state.is_void(neighbour) {
-            terms[index] = FaceTerms::in_void(fluxes[index], step.between((owner, neighbour)));
+            (terms[index], offsets[index]) = in_void(fluxes[index], step.between((owner, neighbour)));
             continue;
         }
         let (near, far, weight) = (mixture[owner], mixture[neighbour], face.weight());
+        let flow = if ONE_FLUID {
+            FaceProperties { mass_flux: flows[index], viscosity: near.viscosity, density: near.density }
+        } else {
+            FaceProperties::between(flows[index], &near, &far)
+        };
         let eddy_viscosity = near.eddy_viscosity + weight * (far.eddy_viscosity - near.eddy_viscosity);
         let viscosity = flow.viscosity + flow.density * eddy_viscosity;
         let viscosity = viscosity * diffusion_share(scheme, flow.mass_flux, viscosity * face.conductance());
@@ -161,24 +166,24 @@ fn block_terms<const CORRECTED: bool, const ONE_FLUID: bool>(
         };
         let weighted_jump =
             || if ONE_FLUID { jump } else { jump * (2.0 * downwind_density / upwind_density).fast_min(1.0) };
-        let mut offset = face_offset(scheme, weighted_jump, limited.gradient * face.span(), reach);
+        let mut offset = face_offset(scheme, weighted_jump, limited.gradient() * face.span(), reach);
         let share = if ONE_FLUID { weight } else { mass_weight(weight, near.old_density, far.old_density) };
         let (mut force, mut skew) = (jump * diffusion, Vector::ZERO);
         if CORRECTED {
             let (gradients, oblique) =
-                ([&gradients[owner].gradient, &gradients[neighbour].gradient], face.non_orthogonal_area());
+                ([gradients[owner].gradient(), gradients[neighbour].gradient()], face.non_orthogonal_area());
             let along = skews[index];
-            skew = minmod(*gradients[0] * along, *gradients[1] * along);
+            skew = minmod(gradients[0] * along, gradients[1] * along);
             if scheme.is_higher_order() {
                 offset += skew;
             }
             if let Some(layer) = &state.log_layer {
                 let side = usize::from(flow.mass_flux < 0.0);
-                offset += limited.gradient
+                offset += limited.gradient()
                     * layer.extra_reach(range.start + index, side, sides[index][side] as usize);
             }
             if ONE_FLUID || flow.density >= max_air_density {
-                let mean = Vector::interpolate(*gradients[0], *gradients[1], share);
+                let mean = Vector::interpolate(gradients[0], gradients[1], share);
                 force += mean * (oblique * viscosity);
                 if has_transpose && is_wet(&near) && is_wet(&far) {
                     force += mean.transpose() * (face.area() * (flow.density * eddy_viscosity));
@@ -195,7 +200,7 @@ fn block_terms<const CORRECTED: bool, const ONE_FLUID: bool>(
         if !scheme.is_central() || (!ONE_FLUID && upwind_density != downwind_density) {
             offset = limited.limit(offset);
         } else if let TimeScheme::Transient(_) = time_scheme {
-            let (mean, upwind) = (jump * 0.5f32.copysign(reach), limited.gradient * face.span() * reach);
+            let (mean, upwind) = (jump * 0.5f32.copysign(reach), limited.gradient() * face.span() * reach);
             let upwind_share = if scheme == ConvectionScheme::Central { UPWIND_SHARE } else { 0.0 };
             offset = mean.lerp(upwind, upwind_share).lerp(offset, exact_share(flow.mass_flux, diffusion));
         }
@@ -226,10 +231,9 @@ fn block_terms<const CORRECTED: bool, const ONE_FLUID: bool>(
             viscosity_jump: (far_viscosity - near_viscosity)
                 .fast_min(2.0 * near_viscosity)
                 .fast_max(-2.0 * far_viscosity),
-
-            flux_offset: offset_flux + old_weight * fluxes[index] as f32
-                - (persisting - old_weight) * step * excess[index],
         };
+        offsets[index] = offset_flux + old_weight * fluxes[index] as f32
+            - (persisting - old_weight) * step * excess[index];
     }
 }
 
@@ -246,6 +250,7 @@ pub fn add_modelled_stress((grid, state): (&Grid, &State), terms: &mut [FaceTerm
     });
 }
 
+/// With the offset of its flux.
 #[inline(always)]
 pub fn boundary_terms(
     (grid, state): (&Grid, &State),
@@ -253,17 +258,17 @@ pub fn boundary_terms(
     time_scheme: TimeScheme,
     condition: &Condition,
     index: usize,
-) -> FaceTerms {
+) -> (FaceTerms, f32) {
     let ((cell, slot), face, mass_flux) =
-        (grid.mesh.sides(index), &grid.faces[index], state.faces[index].mass_flux);
+        (grid.mesh.sides(index), &grid.faces[index], state.mass_flux[index]);
     if state.is_void(cell) {
-        return FaceTerms::in_void(state.flux[index], state.step(time_scheme.step().into()).at(cell));
+        return in_void(state.flux[index], state.step(time_scheme.step().into()).at(cell));
     }
     let (fluid, jump) = (state.properties[cell], state.velocity[slot] - state.velocity[cell]);
     let diffusion = (fluid.viscosity + fluid.min_density() * fluid.eddy_viscosity) * face.conductance();
     // From the slot to the face's centroid.
     let skew =
-        || grid.skews.get(index).map_or(Vector::ZERO, |&skew| state.velocity_slopes[cell].gradient * skew);
+        || grid.skews.get(index).map_or(Vector::ZERO, |&skew| state.velocity_slopes[cell].gradient() * skew);
     let beyond_upwind = |offset: Vector| {
         if scheme.is_higher_order() { state.velocity_slopes[cell].limit(offset) } else { Vector::ZERO }
     };
@@ -303,11 +308,11 @@ pub fn boundary_terms(
         && !has_no_transpose
         && fluid.density > min_wet_density(state)
     {
-        let transposed = state.velocity_slopes[cell].gradient.transpose()
+        let transposed = state.velocity_slopes[cell].gradient().transpose()
             * face.area()
             * (fluid.min_density() * fluid.eddy_viscosity);
         force +=
             if *condition == Condition::Slip { transposed.project_onto(face.area()) } else { transposed };
     }
-    FaceTerms { force_and_diffusion: force.extend(diffusion).into(), viscosity_jump: 0.0, flux_offset }
+    (FaceTerms { force_and_diffusion: force.extend(diffusion).into(), viscosity_jump: 0.0 }, flux_offset)
 }

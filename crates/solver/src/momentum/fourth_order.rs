@@ -100,7 +100,7 @@ impl FourthOrder {
     pub fn uncouple(&self, grid: &Grid, state: &State, cell: usize, couplings: &mut Couplings) {
         for (link, coupling) in grid.mesh.links[cell].iter().zip(couplings.iter_mut()) {
             let share = self.shares.get(link.other()).map_or(0.0, |other| other.fast_min(self.shares[cell]));
-            *coupling -= share * (-link.sign() * state.faces[link.face()].mass_flux).fast_max(0.0);
+            *coupling -= share * (-link.sign() * state.mass_flux[link.face()]).fast_max(0.0);
         }
     }
 
@@ -109,7 +109,7 @@ impl FourthOrder {
         let (mesh, shares) = (&*grid.mesh, &self.shares[..]);
         let inner = |cell: usize| mesh.links[cell].iter().copied().filter(|link| link.other() < mesh.cells());
         let outflow = |cell: usize, link: Link| {
-            link.sign() * state.faces[link.face()].mass_flux * shares[cell].fast_min(shares[link.other()])
+            link.sign() * state.mass_flux[link.face()] * shares[cell].fast_min(shares[link.other()])
         };
         let even_outflow =
             |cell: usize, link: Link| if self.is_even[link.face()] { outflow(cell, link) } else { 0.0 };

@@ -13,7 +13,7 @@ use crate::boundary::{Boundaries, Condition};
 use crate::settings::Numerics;
 use crate::state::State;
 use bytemuck::{Pod, Zeroable};
-use nappe_base::parallel;
+use nappe_base::parallel::{self, Outputs};
 use nappe_base::profile::Kernel;
 use nappe_fv::linalg::{self, Couplings};
 use nappe_fv::{CellField, ConvectionScheme, Grid, Quantity, TimeScheme, Vector, WorkArray, for_cells};
@@ -65,6 +65,8 @@ pub struct Momentum {
     second_order: bool,
     /// Empty between steps.
     pub face_terms: WorkArray<FaceTerms>,
+    /// What each face's flux has beyond the interpolated velocity: skewness, and the transient Rhie-Chow term.
+    pub flux_offsets: WorkArray<f32>,
     pub body_force: BodyForce,
     pub(super) fourth_order: Option<FourthOrder>,
     pub(super) tolerance: f64,
@@ -79,6 +81,7 @@ impl Momentum {
             second_order: numerics.time_order == 2,
             tolerance: TOLERANCE * numerics.strictness(),
             face_terms: WorkArray::default(),
+            flux_offsets: WorkArray::default(),
             body_force: BodyForce::default(),
             fourth_order: (numerics.convection == ConvectionScheme::Central4).then(|| FourthOrder::new(grid)),
             change: CellField::new(&grid.mesh, Vector::ZERO),
@@ -97,20 +100,22 @@ impl Momentum {
         let (flow, interior, scheme) = ((grid, &*state), grid.mesh.interior_faces, self.scheme);
         if self.face_terms.is_empty() {
             self.face_terms = grid.workspace.array(grid.mesh.faces());
+            self.flux_offsets = grid.workspace.array(grid.mesh.faces());
         }
-        let (inner, outer) = self.face_terms.split_at_mut(interior);
+        let (inner, outer) = (&mut self.face_terms[..], &mut self.flux_offsets[..]).split(interior);
         let on_faces = match (grid.needs_corrections(), state.is_one_fluid()) {
             (false, false) => interior_terms::<false, false>,
             (false, true) => interior_terms::<false, true>,
             (true, false) => interior_terms::<true, false>,
             (true, true) => interior_terms::<true, true>,
         };
-        on_faces(flow, scheme, time_scheme, inner);
+        on_faces(flow, scheme, time_scheme, (inner.0, inner.1));
         if let (Some(scheme), TimeScheme::Transient(_)) = (&self.fourth_order, time_scheme) {
             scheme.uneven_faces.correct(flow, inner);
         }
-        parallel::fill(outer, |index| {
-            boundary_terms(flow, scheme, time_scheme, &boundaries.conditions[index], interior + index)
+        parallel::each(outer.0.len(), outer, |index, (terms, offset)| {
+            (*terms, *offset) =
+                boundary_terms(flow, scheme, time_scheme, &boundaries.conditions[index], interior + index)
         });
         add_modelled_stress(flow, &mut self.face_terms);
     }
@@ -165,10 +170,8 @@ impl Momentum {
         let (mut matrix, cells) = (grid.matrix(), grid.mesh.cells());
         let (mut rhs, mut time_weights) = (grid.workspace.array(cells), grid.workspace.array(cells));
         let outputs = (&mut rhs[..], &mut time_weights[..], &mut change[..]);
-        let of_links = size_of_val(grid.mesh.links.items())
-            + size_of_val(&grid.gradient_weights[..])
-            + grid.pattern.bytes();
-        let of_state = size_of_val(&state.faces[..])
+        let of_links = grid.link_bytes() + grid.pattern.bytes();
+        let of_state = size_of_val(&state.mass_flux[..])
             + size_of_val(&state.velocity_slopes[..])
             + 5 * size_of_val(&state.velocity[..]);
         let timer = Kernel::Assembly.start(of_links + size_of_val(terms.0) + of_state);
@@ -227,13 +230,13 @@ impl Row {
         cell: usize,
         couplings: &mut Couplings,
     ) -> Self {
-        let (velocity, flows) = (&state.velocity[..], &state.faces[..face_terms.len()]);
+        let (velocity, flows) = (&state.velocity[..], &state.mass_flux[..face_terms.len()]);
         let (own, cells) = (velocity[cell], grid.volumes.len());
         let (mut force, mut viscosity_gradient) = (Vector::ZERO, Vector::ZERO);
         let (mut convection, mut diffusion, mut to_boundary) = (0.0, 0.0, 0.0);
         for ((link, weight), coupling) in grid.weighted_links(cell).zip(couplings.iter_mut()) {
             let (terms, sign) = (&face_terms[link.face()], link.sign());
-            let inflow = (-sign * flows[link.face()].mass_flux).fast_max(0.0);
+            let inflow = (-sign * flows[link.face()]).fast_max(0.0);
             (convection, diffusion, *coupling) =
                 (convection + inflow, diffusion + terms.diffusion(), inflow + terms.diffusion());
             force += (velocity[link.other()] - own) * inflow + terms.force() * sign;
@@ -243,7 +246,7 @@ impl Row {
             }
         }
         // ∇·(μ ∇uᵀ) = ∇uᵀ · ∇μ, since ∇·u = 0.
-        let transposed = state.velocity_slopes[cell].gradient.transpose() * viscosity_gradient;
+        let transposed = state.velocity_slopes[cell].gradient().transpose() * viscosity_gradient;
 
         let per_volume = state.acceleration[cell] * state.properties[cell].min_density()
             + body_force.0.get(cell).unwrap_or(&Vector::ZERO);

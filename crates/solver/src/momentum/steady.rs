@@ -38,7 +38,7 @@ impl Momentum {
             self.fourth_order.iter().for_each(|scheme| row.force += scheme.forces[cell]);
             let mass = state.properties[cell].density * grid.volumes[cell];
             // A floor on a_P where nothing moves yet: a force may carry fluid only so many cells an iteration.
-            let per_size = grid.gradient_weights[grid.mesh.links.span(cell).start].length();
+            let per_size = grid.weighted_links(cell).next().map_or(0.0, |(_, weight)| weight.length());
             let force_floor = (mass * per_size * row.force.length()).sqrt().fast_max(mass * MIN_RATE);
             let diagonal = (row.convection + row.diffusion)
                 .fast_max(force_floor)

@@ -36,7 +36,7 @@ pub struct UnevenFaces {
 
 fn warp(mesh: &Mesh, face: usize) -> [Vector; 2] {
     let mut facets =
-        mesh.measured_facets(face).filter(|_| mesh.face_nodes[face].len() == 4 && !mesh.is_dual());
+        mesh.measured_facets(face).filter(|_| mesh.face_nodes(face).len() == 4 && !mesh.is_dual());
     let Some(((first, near), (second, far))) = facets.next().zip(facets.next()) else {
         return [Vector::ZERO; 2];
     };
@@ -60,12 +60,11 @@ impl UnevenFaces {
         if !(is_whole(owner) && is_whole(neighbour)) {
             return None;
         }
-        let (jump, mass_flux) =
-            (state.velocity[neighbour] - state.velocity[owner], state.faces[index].mass_flux);
+        let (jump, mass_flux) = (state.velocity[neighbour] - state.velocity[owner], state.mass_flux[index]);
         let mass_flux = mass_flux * (1.0 - exact_share(mass_flux, terms.diffusion()));
         let (along, skew) = (face.weight() - 0.5, *grid.skews.get(index).unwrap_or(&Vector::ZERO));
         let gradient =
-            (state.velocity_slopes[owner].gradient + state.velocity_slopes[neighbour].gradient) * 0.5;
+            (state.velocity_slopes[owner].gradient() + state.velocity_slopes[neighbour].gradient()) * 0.5;
         let offset = (face.span() * along + skew).length() * face.span().length_recip();
         // A dual's faces lie half way, but its values are not at its centroids.
         let unevenness = if grid.mesh.is_dual() { FULLY_UNEVEN } else { offset };
@@ -78,7 +77,8 @@ impl UnevenFaces {
             volume: 0.0,
         };
         if let Some(&[reach, bend]) = self.warps.get(index) {
-            let carried = state.faces[index].density * (state.velocity[owner] + 0.5 * jump).dot(bend);
+            let carried = state.face_properties(&grid.mesh, index).density
+                * (state.velocity[owner] + 0.5 * jump).dot(bend);
             fluxes.correction += gradient * reach * carried;
             fluxes.volume = (gradient * reach).dot(bend);
         }
@@ -86,7 +86,7 @@ impl UnevenFaces {
     }
 
     /// Adds the fluxes to the terms of the interior faces.
-    pub fn correct(&self, flow: (&Grid, &State), terms: &mut [FaceTerms]) {
+    pub fn correct(&self, flow: (&Grid, &State), (terms, flux_offsets): (&mut [FaceTerms], &mut [f32])) {
         let mesh = &*flow.0.mesh;
         let work = |face: usize, ()| match self
             .fluxes(flow, face, &terms[face])
@@ -98,10 +98,10 @@ impl UnevenFaces {
         let own = parallel::fold(terms.len(), (), DVec2::ZERO, work, |a, b| a + b);
         let [made, taken] = [own.to_array()].into_iter().global_sums(mesh);
         let alpha = (made / (taken + f64::MIN_POSITIVE)) as f32;
-        parallel::each(terms.len(), terms, |face, terms| {
+        parallel::each(terms.len(), (terms, flux_offsets), |face, (terms, offset)| {
             if let Some(own) = self.fluxes(flow, face, terms) {
                 terms.add_force(own.diffusion * alpha - own.correction);
-                terms.flux_offset += own.volume;
+                *offset += own.volume;
             }
         });
     }

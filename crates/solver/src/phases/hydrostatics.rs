@@ -21,9 +21,12 @@ const RIPPLE_LEAD: f64 = 0.1;
 /// Levels that differ by less than this share of a cell's size are the same.
 const SAME_LEVEL: f64 = 1e-5;
 
+/// Cells whose fractions differ by less than this hold one fluid, but for traces.
+const SAME_FLUID: f64 = 1e-4;
+
 /// The hydrostatic pressure profile in a cell.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub struct Profile {
+struct Profile {
     /// Of the centroid.
     height: f64,
     /// Per unit volume; NaN where the water is settled below a level.
@@ -32,7 +35,7 @@ pub struct Profile {
 
 impl Profile {
     #[inline(always)]
-    pub fn pressure_at(&self, height: f64) -> f64 {
+    fn pressure_at(&self, height: f64) -> f64 {
         self.weight * (self.height - height)
     }
 }
@@ -70,9 +73,10 @@ pub struct Hydrostatics {
     /// (ρ_water − ρ_air) g, or zero without a surface.
     weight: f64,
     is_stratified: bool,
-    pub profiles: CellField<Profile>,
-    /// NaN on a periodic join whose ends lie at different heights, which so goes to [`Self::across`].
-    pub face_heights: FaceField<f64>,
+    profiles: CellField<Profile>,
+    /// NaN on a periodic join whose ends lie at different heights, which so goes to [`Self::across`]. Empty where the cells'
+    /// heights give them closely enough; see [`Self::drop_between`].
+    face_heights: FaceField<f64>,
     /// Above the centroid; NaN where the water is spread evenly.
     levels: CellField<f64>,
     /// Empty on a mesh that needs no lagged corrections.
@@ -88,23 +92,26 @@ type Wetting = SmallVec<[[f64; 2]; 6]>;
 #[inline(always)]
 fn set_wetting(wetting: &mut Wetting, faces: usize, (solid, truncation): (&Solid, &Truncation), level: f64) {
     wetting.resize(faces, [0.0; 2]);
-    let sums = &mut wetting[..];
-    sums.fill([0.0; 2]);
-    solid.depths_and_wetted(truncation, level, |place, [depth, wetted]| {
-        sums[place] = [sums[place][0] + depth, sums[place][1] + wetted];
-    });
+    let faces = &mut wetting[..];
+    solid.depths_and_wetted(truncation, level, |place, face| faces[place] = face);
 }
 
 impl Hydrostatics {
     pub fn new(settings: &Settings, grid: &Grid) -> Self {
         let (mesh, up) = (&*grid.mesh, settings.up());
         let weight = settings.buoyant_weight();
+        let is_simple =
+            !grid.needs_corrections() && mesh.periods().is_empty() && settings.phases.bubbles().is_none();
         let mut hydrostatics = Self {
             up,
             weight,
             is_stratified: weight != 0.0 && settings.numerics.pressure == PressureScheme::Presto,
             profiles: CellField::new(mesh, Profile::default()),
-            face_heights: FaceField::new(mesh, f64::NAN),
+            face_heights: if weight != 0.0 && !is_simple {
+                FaceField::new(mesh, f64::NAN)
+            } else {
+                FaceField::default()
+            },
             levels: CellField::new(mesh, f64::NAN),
             wetting: Vec::new(),
             stiffness: if settings.numerics.interface == InterfaceScheme::Implicit {
@@ -124,13 +131,42 @@ impl Hydrostatics {
 
     /// Finds the heights of the cells and the faces.
     pub fn measure(&mut self, mesh: &Mesh) {
-        let Self { up, weight, .. } = *self;
-        parallel::each(mesh.faces(), &mut self.face_heights[..], |face, height| {
-            if weight == 0.0 || mesh.shift(face).dot(up) == 0.0 {
+        let up = self.up;
+        parallel::each(self.face_heights.len(), &mut self.face_heights[..], |face, height| {
+            if mesh.shift(face).dot(up) == 0.0 {
                 *height = FaceHeights::mean_of(mesh, face, up);
             }
         });
         self.profiles.update_pointwise(|cell, profile| profile.height = mesh.centres[cell].dot(up));
+    }
+
+    #[inline(always)]
+    fn is_sloping_join(&self, face: usize) -> bool {
+        self.face_heights.get(face).is_some_and(|height| height.is_nan())
+    }
+
+    /// The pressure on a face of a cell without a level, less that at its centroid.
+    #[inline(always)]
+    fn even_pressure(&self, mesh: &Mesh, cell: usize, face: usize) -> f64 {
+        let profile = &self.profiles[cell];
+        match self.face_heights.get(face) {
+            Some(&height) => profile.pressure_at(height),
+            None if profile.weight == 0.0 || profile.weight.is_nan() => profile.weight,
+            None => profile.pressure_at(FaceHeights::mean_of(mesh, face, self.up)),
+        }
+    }
+
+    /// What hydrostatics adds to the pressure drop across an interior face, which lies at the share `weight` of its span. It is
+    /// NaN if that takes [`Self::across`]. Between cells of one fluid the face's height cancels.
+    #[inline(always)]
+    pub fn drop_between(&self, (owner, neighbour): (usize, usize), face: usize, weight: f32) -> f64 {
+        let (near, far) = (&self.profiles[owner], &self.profiles[neighbour]);
+        let height = match self.face_heights.get(face) {
+            Some(&height) => height,
+            None if (near.weight - far.weight).abs() > SAME_FLUID * self.weight => f64::NAN,
+            None => near.height + f64::from(weight) * (far.height - near.height),
+        };
+        near.pressure_at(height) - far.pressure_at(height)
     }
 
     /// Per unit volume of water. It is zero where the pressure is piezometric.
@@ -231,16 +267,15 @@ impl Hydrostatics {
     fn beside(&self, (mesh, band): (&Mesh, &Band), face: usize, side: usize) -> (f64, f64) {
         let (cell, other) = (mesh.face_slots[face][side] as usize, mesh.face_slots[face][1 - side] as usize);
         let level = self.levels[cell];
-        if self.face_heights[face].is_nan() {
+        if self.is_sloping_join(face) {
             return self.periodic_face_pressure(mesh, face, side);
         } else if level.is_nan() {
-            return (self.profiles[cell].pressure_at(self.face_heights[face]), 0.0);
+            return (self.even_pressure(mesh, cell, face), 0.0);
         } else if !self.levels.owns(cell) || (other < mesh.cells() && !self.levels.owns(other)) {
             // Both partitions must find the same, and neither has the facets of the other's cell.
             let owner = mesh.sides(face).0;
             return self.face_pressure(
                 cell,
-                face,
                 &FaceHeights::new(mesh, face, mesh.centres[owner], self.up),
                 owner,
             );
@@ -265,13 +300,10 @@ impl Hydrostatics {
         of_side(0) + of_side(1)
     }
 
-    /// `heights` are from the centroid of `base`. Returns the wetted share too, or zero with no level.
+    /// `heights` are from the centroid of `base`. The cell has a level. Returns the wetted share too.
     #[inline(always)]
-    fn face_pressure(&self, cell: usize, face: usize, heights: &FaceHeights, base: usize) -> (f64, f64) {
+    fn face_pressure(&self, cell: usize, heights: &FaceHeights, base: usize) -> (f64, f64) {
         let level = self.levels[cell];
-        if level.is_nan() {
-            return (self.profiles[cell].pressure_at(self.face_heights[face]), 0.0);
-        }
         let (depth, wetted) =
             heights.depth_and_wetted(level + (self.profiles[cell].height - self.profiles[base].height));
         (self.weight * (depth - level.max(0.0)), wetted)
@@ -286,7 +318,7 @@ impl Hydrostatics {
         if self.levels[cell].is_nan() {
             return (-self.profiles[cell].weight * heights.mean_height(), 0.0);
         }
-        self.face_pressure(cell, face, &heights, cell)
+        self.face_pressure(cell, &heights, cell)
     }
 
     /// What hydrostatics adds to the pressure drop across an interior face, and the share of the face
@@ -300,16 +332,16 @@ impl Hydrostatics {
     /// The mean pressure on a face of `cell`, less the pressure at its centroid.
     #[inline(always)]
     pub fn to_face(&self, mesh: &Mesh, cell: usize, face: usize) -> f64 {
-        let pressure = self.profiles[cell].pressure_at(self.face_heights[face]);
+        let pressure = self.even_pressure(mesh, cell, face);
         if pressure.is_nan() { self.to_face_by_facets(mesh, cell, face) } else { pressure }
     }
 
     /// The same on a periodic join, or in a cell with a level.
     fn to_face_by_facets(&self, mesh: &Mesh, cell: usize, face: usize) -> f64 {
-        if self.face_heights[face].is_nan() {
+        if self.is_sloping_join(face) {
             return self.periodic_face_pressure(mesh, face, usize::from(mesh.sides(face).0 != cell)).0;
         }
-        self.face_pressure(cell, face, &FaceHeights::new(mesh, face, mesh.centres[cell], self.up), cell).0
+        self.face_pressure(cell, &FaceHeights::new(mesh, face, mesh.centres[cell], self.up), cell).0
     }
 
     /// The pressure at `offset` from a cell's centroid, less the pressure there.

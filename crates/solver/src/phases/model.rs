@@ -150,7 +150,7 @@ impl Advection {
             Self::Implicit(implicit) => {
                 implicit.advect(
                     surface,
-                    (grid, &state.flux, &state.precise_velocity),
+                    (grid, &state.flux, &state.velocity),
                     (state.step(step), courant),
                     dispersion,
                 );

@@ -111,7 +111,7 @@ impl TrackedSurface {
     pub fn advance(&mut self, mesh: &Mesh, state: &State, step: f64) {
         let AreaMesh { cells, edges, .. } = &self.area_mesh;
         let sums = self.area_mesh.gather(|face| {
-            let velocity = state.precise_velocity[mesh.sides(face).0];
+            let velocity = state.precise_velocity(mesh.sides(face).0);
             [state.flux[face], velocity.x, velocity.y, velocity.z, 1.0]
         });
         let velocity = |cell: usize| DVec3::from_slice(&sums[cell][1..]) / sums[cell][4];

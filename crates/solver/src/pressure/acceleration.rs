@@ -6,7 +6,8 @@
 
 use glam::Vec3;
 use nappe_base::parallel::Rows;
-use nappe_fv::{Grid, for_cells};
+use nappe_fv::{Grid, Vector, for_cells};
+use nappe_mesh::Link;
 
 pub struct AccelerationFit {
     /// One a link; empty where the gradient's weights are the same.
@@ -33,7 +34,8 @@ impl AccelerationFit {
     }
 
     /// A cell's acceleration is Σ weight (acceleration · span) over its links.
-    pub fn weights<'a>(&'a self, grid: &'a Grid) -> &'a [Vec3] {
-        if self.weights.is_empty() { &grid.gradient_weights } else { &self.weights }
+    #[inline(always)]
+    pub fn weighted_links<'a>(&'a self, grid: &'a Grid, cell: usize) -> impl Iterator<Item = (Link, Vector)> {
+        grid.links_with(if self.weights.is_empty() { grid.gradient_weights() } else { &self.weights }, cell)
     }
 }

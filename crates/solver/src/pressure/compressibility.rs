@@ -19,8 +19,8 @@ const INSTANT: f64 = 1e-15;
 #[derive(Clone, Copy, Default)]
 struct Gas {
     /// C, in m³/s for a pascal.
-    capacity: f64,
-    old_pressure: f64,
+    capacity: f32,
+    old_pressure: f32,
 }
 
 /// Empty unless there are voids.
@@ -53,23 +53,23 @@ impl Compressibility {
         self.0.update_pointwise(|cell, gas| {
             let old_pressure = state.pressure[cell];
             let modulus = HEAT_CAPACITY_RATIO * (ATMOSPHERE + old_pressure).max(VAPOUR_PRESSURE);
-            *gas = Gas { capacity: volume_rate(cell) / modulus, old_pressure };
+            *gas = Gas { capacity: (volume_rate(cell) / modulus) as f32, old_pressure: old_pressure as f32 };
         });
     }
 
     #[inline(always)]
     pub fn capacity(&self, cell: usize) -> f64 {
-        self.0.get(cell).map_or(0.0, |gas| gas.capacity)
+        self.0.get(cell).map_or(0.0, |gas| gas.capacity.into())
     }
 
     /// The volume that a cell's air gives up in a second, at this pressure.
     #[inline(always)]
     pub fn compression(&self, cell: usize, pressure: f64) -> f64 {
-        self.0.get(cell).map_or(0.0, |gas| gas.capacity * (pressure - gas.old_pressure))
+        self.0.get(cell).map_or(0.0, |gas| f64::from(gas.capacity) * (pressure - f64::from(gas.old_pressure)))
     }
 
     /// Zero if the region is incompressible.
     pub fn capacity_of(&self, mesh: &Mesh, region: &ClosedRegion) -> f64 {
-        if self.is_empty() { 0.0 } else { region.sum(mesh, |cell| self.0[cell].capacity) }
+        if self.is_empty() { 0.0 } else { region.sum(mesh, |cell| self.capacity(cell)) }
     }
 }

@@ -12,7 +12,6 @@ use super::face_force::{FaceForce, FacePrediction, FaceResponse};
 use super::rhie_chow::{FluxPredictor, VOID_DENSITY_SHARE};
 use crate::boundary::Boundaries;
 use crate::courant::FlowScales;
-use crate::momentum::FaceTerms;
 use crate::settings::{LinearSolver, PressureScheme, Settings};
 use crate::state::{State, mass_weight};
 use nappe_base::checkpoint::{Archive, records};
@@ -35,15 +34,12 @@ pub struct Pressure {
     pub compressibility: Compressibility,
     fit: AccelerationFit,
     solver: ConjugateGradient,
-    /// Empty between steps.
-    pub responses: WorkArray<FaceResponse>,
-    /// One over each cell's volume, and less in a void.
-    residual_weights: Vec<f32>,
+    responses: WorkArray<FaceResponse>,
     conservation: Option<Conservation>,
     /// Each cell's net inflow, with room for the boundary faces.
-    imbalance: Vec<f64>,
+    imbalance: WorkArray<f64>,
     /// With boundary values of zero.
-    correction: CellField<f64>,
+    correction: WorkArray<f64>,
     pub iterations: usize,
 }
 
@@ -67,14 +63,18 @@ impl Pressure {
                 Compressibility::default()
             },
             fit: AccelerationFit::new(grid),
-            solver: ConjugateGradient::new(grid.pattern.rows(), preconditioner),
+            solver: ConjugateGradient::new(preconditioner),
             responses: WorkArray::default(),
-            residual_weights: grid.volumes.iter().map(|volume| volume.recip()).collect(),
-            imbalance: vec![0.0; mesh.slots()],
-            correction: CellField::new(mesh, 0.0).with_boundary(mesh, 0.0),
+            imbalance: WorkArray::default(),
+            correction: WorkArray::default(),
             conservation: Conservation::new(grid, numerics.relaxation.is_some()),
             iterations: 0,
         }
+    }
+
+    /// Call this at the end of a step, so that other stages can use them.
+    pub fn release_work_arrays(&mut self) {
+        (self.responses, self.imbalance, self.correction) = Default::default();
     }
 
     /// Call this when the mesh has moved.
@@ -138,15 +138,26 @@ impl Pressure {
         if !self.is_step_independent {
             return;
         }
-        let (State { pressure_excess, acceleration, properties, .. }, responses) =
+        let (State { pressure_excess, acceleration, properties, voids, .. }, responses) =
             (state, &self.responses[..]);
-        parallel::fill(pressure_excess, |index| {
-            let ((owner, neighbour), face) = (grid.mesh.sides(index), &grid.faces[index]);
-            let share = mass_weight(face.weight(), properties[owner].density, properties[neighbour].density);
-            let mean =
-                acceleration[owner].lerp(*acceleration.get(neighbour).unwrap_or(&acceleration[owner]), share);
-            face.conductance() * (responses[index].head - mean.dot(face.span()))
-        });
+        let (acceleration, properties, voids) = (&acceleration[..], &properties[..], &voids[..]);
+        let is_void = |slot: usize| voids.get(slot) == Some(&true);
+        parallel::each_vectorised(
+            pressure_excess.len(),
+            &mut pressure_excess[..],
+            #[inline(always)]
+            |index, excess| {
+                let ((owner, neighbour), face) = (grid.mesh.sides(index), &grid.faces[index]);
+                if is_void(owner) && is_void(neighbour) {
+                    return *excess = 0.0;
+                }
+                let share =
+                    mass_weight(face.weight(), properties[owner].density, properties[neighbour].density);
+                let mean = acceleration[owner]
+                    .lerp(*acceleration.get(neighbour).unwrap_or(&acceleration[owner]), share);
+                *excess = face.conductance() * (responses[index].head - mean.dot(face.span()));
+            },
+        );
     }
 
     /// Takes what the last correction has left out of its fluxes, or of a copy of them.
@@ -178,13 +189,15 @@ impl Pressure {
         let mut flux = std::mem::take(&mut state.flux);
         if self.responses.is_empty() {
             self.responses = grid.workspace.array(mesh.faces());
+            [self.imbalance, self.correction] = [(); 2].map(|()| grid.workspace.array(mesh.slots()));
+            self.imbalance[mesh.owned_cells()..].fill(0.0);
         }
         self.face_forces.iter_mut().for_each(|force| force.linearise(&flux));
         let timer = Kernel::Fluxes.start(
             grid.face_bytes()
                 + size_of_val(&flux[..])
                 + size_of_val(&self.responses[..])
-                + mesh.faces() * size_of::<FaceTerms>()
+                + mesh.faces() * size_of::<f32>()
                 + 3 * size_of_val(&state.velocity[..]),
         );
         let (inner, outer) =
@@ -225,18 +238,17 @@ impl Pressure {
     ) {
         let (grid, mesh) = (predictor.grid(), &*predictor.grid().mesh);
         self.solver.prepare(&grid.pattern, matrix);
-        if !state.voids.is_empty() {
-            let weight = |cell: usize| if state.voids[cell] { VOID_DENSITY_SHARE as f32 } else { 1.0 };
-            parallel::fill(&mut self.residual_weights, |cell| weight(cell) / grid.volumes[cell]);
-        }
-        let tolerance = Tolerance { weights: &self.residual_weights, residual, energy, reduction };
-        self.correction.fill(0.0);
-        self.iterations += self.solver.solve(
-            (&grid.pattern, matrix),
-            &self.imbalance,
-            &mut self.correction.write(),
-            &tolerance,
-        );
+        let mut arrays = grid.workspace.array(4 * grid.pattern.rows());
+        let (weights, scratch) = arrays.split_at_mut(grid.pattern.rows());
+        let weight = |cell: usize| if state.is_void(cell) { VOID_DENSITY_SHARE as f32 } else { 1.0 };
+        parallel::fill(weights, |cell| weight(cell) / grid.volumes[cell]);
+        let tolerance = Tolerance { weights, residual, energy, reduction };
+        self.correction.change_cells(mesh, |correction| {
+            parallel::fill(correction, |_| 0.0);
+            self.iterations +=
+                self.solver.solve((&grid.pattern, matrix), &self.imbalance, correction, scratch, &tolerance);
+        });
+        drop(arrays);
         let correction = &self.correction[..];
         parallel::each(
             mesh.faces(),
@@ -302,25 +314,19 @@ impl Pressure {
     fn reconstruct_accelerations(&mut self, grid: &Grid, state: &mut State) {
         let (flux, responses, correction, scheme) =
             (&state.flux[..], &self.responses[..], &self.correction[..], self.scheme);
-        let (properties, weights, links) = (&state.properties[..], self.fit.weights(grid), &grid.mesh.links);
-        let weighted_links = |cell: usize| {
-            links[cell]
-                .iter()
-                .copied()
-                .zip(weights[links.span(cell)].iter().map(|&weight| Vector::from(weight)))
-        };
+        let (properties, fit) = (&state.properties[..], &self.fit);
         let (gas, voids) = (&self.compressibility, &state.voids[..]);
         let outputs = (&mut state.acceleration.write()[..], &mut state.pressure, &mut self.imbalance[..]);
         for_cells_pointwise(&grid.mesh, outputs, |cell, (acceleration, pressure, imbalance)| {
             let (mut sum, mut outflow) = (Vector::ZERO, 0.0);
-            for (link, weight) in weighted_links(cell) {
+            for (link, weight) in fit.weighted_links(grid, cell) {
                 sum += weight * (link.sign() * responses[link.face()].head);
                 outflow += f64::from(link.sign()) * flux[link.face()];
             }
             if scheme == PressureScheme::Linear {
                 // Each cell takes its share of a face's force by distance, not by mass.
                 let (mut force, mut density) = (Vector::ZERO, 0.0);
-                for (link, weight) in weighted_links(cell) {
+                for (link, weight) in fit.weighted_links(grid, cell) {
                     let share = grid.faces[link.face()].seen_from(link).1;
                     let face_density =
                         share * properties[cell].density + (1.0 - share) * properties[link.other()].density;

@@ -7,7 +7,6 @@
 
 use super::face_force::FaceResponse;
 use crate::boundary::{Boundaries, Condition};
-use crate::momentum::FaceTerms;
 use crate::phases::Hydrostatics;
 use crate::state::{State, mass_weight};
 use nappe_base::simd::vectorised;
@@ -39,7 +38,7 @@ pub struct TransientFlux<'a> {
     pub band: &'a Band,
     /// From the momentum predictor.
     pub change: &'a [Vector],
-    pub terms: &'a [FaceTerms],
+    pub flux_offsets: &'a [f32],
     pub step: TimeStep<'a>,
 }
 
@@ -101,8 +100,7 @@ impl TransientFlux<'_> {
         density: f64,
     ) -> (f64, FaceResponse) {
         let (mesh, face, cell) = (&*self.grid.mesh, &self.grid.faces[index], self.grid.mesh.sides(index).0);
-        let carried =
-            (state.velocity[cell] + self.change[cell]).dot(face.area()) + self.terms[index].flux_offset;
+        let carried = (state.velocity[cell] + self.change[cell]).dot(face.area()) + self.flux_offsets[index];
         let drop = state.pressure[cell] + self.hydrostatics.to_face(mesh, cell, index) - pressure;
         let mobility = self.step.at(cell) * f64::from(face.conductance()) / density;
         let mut response = FaceResponse { mobility: mobility as f32, head: (drop / density) as f32 };
@@ -120,12 +118,10 @@ impl TransientFlux<'_> {
         let (mesh, cells, count) = (&*self.grid.mesh, self.change.len(), fluxes.len());
         let (properties, velocity, pressure) =
             (&state.properties[..cells], &state.velocity[..cells], &state.pressure[..cells]);
-        let (change, profiles, responses) =
-            (self.change, &self.hydrostatics.profiles[..cells], &mut responses[..count]);
+        let (change, responses) = (self.change, &mut responses[..count]);
         let (sides, faces) =
             (&mesh.face_slots[range.clone()][..count], &self.grid.faces[range.clone()][..count]);
-        let (terms, heights) =
-            (&self.terms[range.clone()][..count], &self.hydrostatics.face_heights[range.clone()][..count]);
+        let offsets = &self.flux_offsets[range.clone()][..count];
         let per_void_density = (VOID_DENSITY_SHARE * state.air.density).recip() as f32;
         for index in 0..count {
             let ([owner, neighbour], face) = (sides[index].map(|cell| cell as usize), &faces[index]);
@@ -134,7 +130,7 @@ impl TransientFlux<'_> {
             if !ONE_FLUID && state.is_void(owner) && state.is_void(neighbour) {
                 let mobility = step * face.conductance() * per_void_density;
                 let drop = pressure[owner] - pressure[neighbour];
-                fluxes[index] = f64::from(terms[index].flux_offset) + f64::from(mobility) * drop;
+                fluxes[index] = f64::from(offsets[index]) + f64::from(mobility) * drop;
                 responses[index] = FaceResponse { mobility, head: drop as f32 * per_void_density };
                 continue;
             }
@@ -165,7 +161,7 @@ impl TransientFlux<'_> {
             let mut hydrostatic = if ONE_FLUID {
                 0.0
             } else {
-                profiles[owner].pressure_at(heights[index]) - profiles[neighbour].pressure_at(heights[index])
+                self.hydrostatics.drop_between((owner, neighbour), range.start + index, weight)
             };
             if hydrostatic.is_nan() {
                 let wetted;
@@ -175,8 +171,7 @@ impl TransientFlux<'_> {
             let (drop, inverse_density) =
                 (pressure[owner] - pressure[neighbour] + hydrostatic, density.recip());
             let mobility = step * face.conductance() * inverse_density;
-            fluxes[index] =
-                f64::from(products.element_sum() + terms[index].flux_offset) + f64::from(mobility) * drop;
+            fluxes[index] = f64::from(products.element_sum() + offsets[index]) + f64::from(mobility) * drop;
             responses[index] = FaceResponse { mobility, head: drop as f32 * inverse_density };
         }
     }

@@ -7,7 +7,7 @@
 use super::face_force::FaceResponse;
 use super::rhie_chow::{FluxPredictor, entry_resistance, given_flux_response};
 use crate::boundary::{Boundaries, Condition};
-use crate::momentum::{CellResponse, FaceTerms};
+use crate::momentum::CellResponse;
 use crate::state::State;
 use nappe_fv::{Grid, Vector};
 use std::ops::Range;
@@ -17,7 +17,7 @@ pub struct SteadyFlux<'a> {
     pub boundaries: &'a Boundaries,
     pub old_conditions: &'a [Condition],
     pub change: &'a [Vector],
-    pub terms: &'a [FaceTerms],
+    pub flux_offsets: &'a [f32],
     pub cell_responses: &'a [CellResponse],
     pub factor: f32,
 }
@@ -57,8 +57,8 @@ impl FluxPredictor for SteadyFlux<'_> {
         let (count, cells) = (fluxes.len(), self.change.len());
         let (sides, metrics) =
             (&self.grid.mesh.face_slots[faces.clone()][..count], &self.grid.faces[faces.clone()][..count]);
-        let (terms, responses, pressure) =
-            (&self.terms[faces][..count], &mut responses[..count], &state.pressure[..cells]);
+        let (offsets, responses, pressure) =
+            (&self.flux_offsets[faces][..count], &mut responses[..count], &state.pressure[..cells]);
         let (velocity, acceleration, of_cells) =
             (&state.velocity[..cells], &state.acceleration[..cells], &self.cell_responses[..cells]);
         for index in 0..count {
@@ -73,7 +73,7 @@ impl FluxPredictor for SteadyFlux<'_> {
                 mean(acceleration[owner], acceleration[neighbour]) * face.span(),
             );
             let carried = (moved * face.area() - along * mobility).element_sum();
-            fluxes[index] = f64::from(carried + terms[index].flux_offset + mobility * head);
+            fluxes[index] = f64::from(carried + offsets[index] + mobility * head);
             responses[index] =
                 FaceResponse { mobility: correcting * face.conductance() * inverse_density, head };
         }
@@ -90,8 +90,8 @@ impl FluxPredictor for SteadyFlux<'_> {
                     (mesh.sides(index).0, entry_resistance(face.area(), density, old_flux));
                 let head = ((state.pressure[cell] - pressure - resistance * old_flux) / density) as f32;
                 let (predicting, correcting) = self.durations(index);
-                let carried = (state.velocity[cell] + self.change[cell]).dot(face.area())
-                    + self.terms[index].flux_offset;
+                let carried =
+                    (state.velocity[cell] + self.change[cell]).dot(face.area()) + self.flux_offsets[index];
                 // A change in the given pressure acts in full at once, like a correction.
                 let fall = match self.old_conditions[index - mesh.interior_faces] {
                     Condition::Open { pressure: old, .. } => ((old - pressure) / density) as f32,

@@ -46,6 +46,13 @@ pub struct Surface {
     outflow_planes: Vec<Plane>,
 }
 
+/// The water's share of the prism that a face sweeps out of the cell on its `side`. Out of line, as few faces need it.
+#[inline(never)]
+fn swept_share(mesh: &Mesh, (face, side): (usize, usize), plane: &Plane, travel: impl Fn() -> DVec3) -> f64 {
+    let heights = FaceHeights::new(mesh, face, mesh.centre_beside(face, side), plane.normal);
+    heights.swept(plane.offset, travel().dot(plane.normal))
+}
+
 impl Surface {
     /// `fraction` has one value a cell.
     pub fn new(mesh: &Mesh, fraction: Vec<f64>) -> Self {
@@ -227,25 +234,23 @@ impl Surface {
             *plane = self.reconstruction.outflow_plane(mesh, cell, flux, velocity, step)
         });
         let (cells, fraction, is_polyhedral) = (mesh.cells(), &self.fraction[..], mesh.is_polyhedral());
+        let (band, sides) = (self.band(), &mesh.face_slots[..flux.len()]);
+        let velocity = |face: usize| {
+            let (area, velocity) = (mesh.face_area(face), velocity(face));
+            velocity + area * ((flux[face] - velocity.dot(area)) / area.length_squared())
+        };
         parallel::fill(water_flux, |face| {
             let side = usize::from(flux[face] < 0.0);
-            let upwind = mesh.face_slots[face][side] as usize;
-            let velocity = || {
-                let (area, velocity) = (mesh.face_area(face), velocity(face));
-                velocity + area * ((flux[face] - velocity.dot(area)) / area.length_squared())
-            };
+            let upwind = sides[face][side] as usize;
             if is_polyhedral
                 && face < mesh.interior_faces
                 && self.is_beside_plane(mesh, face)
                 && self.cut_faces.get(face) != Some(&true)
             {
-                return self.water_through_facets(mesh, face, velocity(), step);
+                return self.water_through_facets(mesh, face, velocity(face), step);
             }
-            let share = match self.outflow_plane(upwind) {
-                Some(plane) => {
-                    let heights = FaceHeights::new(mesh, face, mesh.centre_beside(face, side), plane.normal);
-                    heights.swept(plane.offset, step * velocity().dot(plane.normal))
-                }
+            let share = match self.outflow_planes.get(band.place(upwind)) {
+                Some(plane) => swept_share(mesh, (face, side), plane, || step * velocity(face)),
                 None if upwind >= cells => fraction[upwind],
                 None if self.is_dispersed(upwind) => {
                     (fraction[upwind] + dispersion.offset(face, side, step)).clamp(0.0, 1.0)

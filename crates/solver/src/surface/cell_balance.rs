@@ -4,9 +4,8 @@
 //! Both terms grow as the plane rises, so there is one answer, and it is within bounds at any step.
 
 use super::solid::Solid;
-use super::truncation::{FacetValues, Truncation};
+use super::truncation::Truncation;
 use glam::DVec3;
-use nappe_base::simd::{LANES, Lanes};
 
 /// Of the lesser fluid. This places the plane; the balance itself is exact.
 const TOLERANCE: f64 = 1e-3;
@@ -63,12 +62,7 @@ impl CellBalance<'_> {
     /// Two trials on either side of the answer, of which one is close to it.
     fn bracket(&self) -> [Trial; 2] {
         let (outflow, ends) = (self.outflows.iter().sum::<f64>(), self.truncation.ends);
-        let mut weights = FacetValues::new();
-        weights.resize(self.truncation.groups(), Lanes::ZERO);
-        let lanes = &mut weights[..];
-        self.solid.face_shares(|facet, place, share| {
-            lanes[facet / LANES].0[facet % LANES] = share * self.outflows[place];
-        });
+        let weights = self.solid.spread_over_facets(self.truncation, self.outflows);
         let at = |offset: f64| {
             let (fraction, wetted) = self.truncation.fraction_and_wetted(offset, &weights);
             let fraction = fraction.clamp(0.0, 1.0);

@@ -1,7 +1,8 @@
 //! A cell of one of the six fixed shapes, as facets, and the section that a plane makes of it.
 
-use super::truncation::Truncation;
+use super::truncation::{FacetGroups, Truncation};
 use glam::DVec3;
+use nappe_base::simd::{Instructions, LANES, Register};
 use nappe_fv::CellField;
 use nappe_mesh::{Link, Mesh, Shape};
 
@@ -17,7 +18,7 @@ impl Elements {
         let diagonals = CellField::from_fn(mesh, |cell| {
             let nodes = &mesh.cell_nodes[cell];
             let turned = |face: &[usize], link: Link| {
-                let first = mesh.face_nodes[link.face()][0];
+                let first = mesh.face_nodes(link.face())[0];
                 if let Some(corner) = face
                     .iter()
                     .position(|&corner| nodes[corner] == first)
@@ -123,10 +124,8 @@ impl Element {
     }
 
     pub fn truncation(&self, normal: DVec3) -> Truncation {
-        let heights = self.heights(normal);
-        let facet =
-            |index: usize| (self.facets[index].map(|corner| heights[corner as usize & 7]), self.areas[index]);
-        Truncation::new((self.is_2d, self.volume, normal), self.facet_count, facet)
+        let facets = ProjectedElement { element: self, heights: self.heights(normal), normal };
+        Truncation::new((self.is_2d, self.volume), self.facet_count, facets)
     }
 
     /// The offset of the plane that has `fraction` of the volume below it.
@@ -134,18 +133,17 @@ impl Element {
         self.truncation(normal).cut(fraction).0
     }
 
-    /// For each facet: its face's place among the cell's links, and its share of that face's area.
+    /// For each face, in the order of the cell's links: its facets' shares of its area.
     #[inline(always)]
-    pub fn face_shares(&self, mut take: impl FnMut(usize, usize, f64)) {
+    pub fn face_shares(&self, mut take: impl FnMut(&[f64])) {
         let mut facet = 0;
-        for (place, face) in self.shape.faces().iter().enumerate() {
+        for face in self.shape.faces() {
             if face.len() == 4 {
                 let area = self.areas[facet] + self.areas[facet + 1];
                 let share = self.areas[facet + 1].dot(area) / area.length_squared();
-                take(facet, place, 1.0 - share);
-                take(facet + 1, place, share);
+                take(&[1.0 - share, share]);
             } else {
-                take(facet, place, 1.0);
+                take(&[1.0]);
             }
             facet += 1 + usize::from(face.len() == 4);
         }
@@ -206,5 +204,26 @@ impl Element {
             |point: &DVec3| (point - centre).dot(normal.cross(across)).atan2((point - centre).dot(across));
         points.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
         points
+    }
+}
+
+struct ProjectedElement<'a> {
+    element: &'a Element,
+    heights: [f64; 8],
+    normal: DVec3,
+}
+
+impl FacetGroups for ProjectedElement<'_> {
+    #[inline(always)]
+    fn project<I: Instructions>(&self, cpu: I, group: usize) -> ([Register<I>; 3], Register<I>) {
+        let (Element { facets, areas, .. }, mut lanes) = (self.element, [[0.0; LANES]; 4]);
+        for lane in 0..LANES {
+            let facet = LANES * group + lane;
+            for (heights, corner) in lanes.iter_mut().zip(facets[facet]) {
+                heights[lane] = self.heights[usize::from(corner & 7)];
+            }
+            lanes[3][lane] = -areas[facet].dot(self.normal);
+        }
+        ([cpu.load(lanes[0]), cpu.load(lanes[1]), cpu.load(lanes[2])], cpu.load(lanes[3]))
     }
 }

@@ -108,7 +108,7 @@ impl FaceHeights {
     pub fn new(mesh: &Mesh, face: usize, origin: DVec3, up: DVec3) -> Self {
         let point = |node: u32| mesh.nodes[node as usize] - origin;
         let height = |node: u32| point(node).dot(up);
-        match mesh.face_nodes[face] {
+        match *mesh.face_nodes(face) {
             [a, b] => Facet::edge(height(a), height(b)).into(),
             [a, b, c] if mesh.dimension == 3 => Facet::triangle(height(a), height(b), height(c)).into(),
             [a, b, c, d] if mesh.dimension == 3 => {
@@ -125,10 +125,10 @@ impl FaceHeights {
     /// [`Self::mean_height`] from the origin.
     #[inline]
     pub fn mean_of(mesh: &Mesh, face: usize, up: DVec3) -> f64 {
-        if mesh.face_nodes[face].len() <= 2 * (mesh.dimension - 1) {
+        if mesh.face_nodes(face).len() <= 2 * (mesh.dimension - 1) {
             return Self::new(mesh, face, DVec3::ZERO, up).mean_height();
         }
-        let (area, base) = (mesh.face_area(face), mesh.nodes[mesh.face_nodes[face][0] as usize]);
+        let (area, base) = (mesh.face_area(face), mesh.nodes[mesh.face_nodes(face)[0] as usize]);
         let (moment, total) =
             mesh.measured_facets(face).fold((0.0, 0.0), |(moment, total), (corners, part)| {
                 let (rise, weight): (f64, _) = (

@@ -9,7 +9,7 @@ use super::dispersion::Dispersion;
 use super::solid::FaceValues;
 use glam::{DVec3, Vec3};
 use nappe_base::parallel;
-use nappe_fv::{CarriedFlux, CellField, DownwindSweep, Grid, Solved, SweptFlow, TimeStep};
+use nappe_fv::{CarriedFlux, CellField, DownwindSweep, Grid, Solved, SweptFlow, TimeStep, Vector};
 use nappe_mesh::Link;
 
 /// A cell is solved again if its supply changes by more than this share of its volume.
@@ -40,7 +40,7 @@ struct Filling {
 struct Sweep<'a, D> {
     grid: &'a Grid,
     flow: SweptFlow<'a>,
-    velocity: &'a [DVec3],
+    velocity: &'a [Vector],
     surface: &'a Surface,
     dispersion: &'a D,
 }
@@ -58,7 +58,7 @@ impl ImplicitAdvection {
     pub fn advect(
         &mut self,
         surface: &mut Surface,
-        (grid, flux, velocity): (&Grid, &[f64], &[DVec3]),
+        (grid, flux, velocity): (&Grid, &[f64], &[Vector]),
         (step, courant): (TimeStep, f64),
         dispersion: &mut impl Dispersion,
     ) {
@@ -151,7 +151,7 @@ impl<D: Dispersion> Sweep<'_, D> {
                 .map_or_else(|| self.arriving_normal(cell, carried, solved), |plane| plane.normal);
             let solid = &self.surface.solids().get(self.flow.mesh, cell);
             let truncation = &solid.truncation(normal);
-            let travel = self.flow.step.at(cell) * self.velocity[cell].dot(normal)
+            let travel = self.flow.step.at(cell) * self.velocity[cell].as_dvec3().dot(normal)
                 / (truncation.ends.1 - truncation.ends.0);
             let sharpness =
                 if self.is_bubble(cell) { 0.0 } else { self.sharpness(cell, normal, travel, solved) };

@@ -3,10 +3,10 @@
 
 use super::element::{Element, Elements};
 use super::polyhedron::Polyhedron;
-use super::truncation::Truncation;
+use super::truncation::{FacetValues, Truncation};
 use glam::DVec3;
 use nappe_base::parallel;
-use nappe_base::simd::{LANES, Lanes};
+use nappe_base::simd::LANES;
 use nappe_fv::Band;
 use nappe_mesh::Mesh;
 use smallvec::SmallVec;
@@ -73,8 +73,11 @@ macro_rules! either {
 
 impl Solid<'_> {
     /// A corner may be listed more than once.
-    pub fn corners(&self) -> &[DVec3] {
-        either!(self, solid => solid.corners())
+    pub fn corners(&self) -> FaceValues<DVec3> {
+        match self {
+            Self::Element(solid) => solid.corners().into(),
+            Self::Polyhedron(solid) => solid.corners().collect(),
+        }
     }
 
     /// The corners and the outward area of each triangle.
@@ -84,7 +87,8 @@ impl Solid<'_> {
 
     /// Its triangles, wound outwards. In 2D they are edges, which repeat their second end.
     pub fn triangles(&self) -> Vec<[DVec3; 3]> {
-        let at = |facet: [usize; 3]| facet.map(|corner| self.corners()[corner]);
+        let corners = self.corners();
+        let at = |facet: [usize; 3]| facet.map(|corner| corners[corner]);
         either!(self, solid => solid.facets().map(|facet| at(facet.0)).collect())
     }
 
@@ -93,14 +97,19 @@ impl Solid<'_> {
         either!(self, solid => solid.truncation(normal))
     }
 
-    /// For each facet: its index, its face's place among the cell's links, and its share of that face's area.
+    /// Shares out a value of each link among its face's facets, by area.
     #[inline(always)]
-    pub fn face_shares(&self, take: impl FnMut(usize, usize, f64)) {
-        either!(self, solid => solid.face_shares(take))
+    pub fn spread_over_facets(&self, truncation: &Truncation, values: &[f64]) -> FacetValues {
+        let mut parts = FacetValues::from_elem([0.0; LANES], truncation.groups());
+        let (mut rest, mut values) = (parts.as_flattened_mut(), values.iter());
+        either!(self, solid => solid.face_shares(#[inline(always)] |shares| {
+            let (facets, value) = rest.split_off_mut(..shares.len()).zip(values.next()).expect("one value a face");
+            facets.iter_mut().zip(shares).for_each(|(part, share)| *part = share * value);
+        }));
+        parts
     }
 
-    /// For each facet: its face's place among the links, and what it adds to that face's mean depth below a plane and to its
-    /// wetted share.
+    /// For each face: its place among the links, its mean depth below a plane, and its wetted share.
     #[inline(always)]
     pub fn depths_and_wetted(
         &self,
@@ -108,16 +117,14 @@ impl Solid<'_> {
         offset: f64,
         mut take: impl FnMut(usize, [f64; 2]),
     ) {
-        let (mut few, mut many) = ([[Lanes::ZERO; 2]; 3], Vec::new());
-        let facets = few.get_mut(..truncation.groups()).unwrap_or_else(|| {
-            many.resize(truncation.groups(), [Lanes::ZERO; 2]);
-            &mut many
-        });
-        truncation.depths_and_wetted(offset, facets);
-        self.face_shares(|facet, place, share| {
-            let [depth, wetted] = &facets[facet / LANES];
-            take(place, [share * depth.0[facet % LANES], share * wetted.0[facet % LANES]]);
-        });
+        let mut groups = SmallVec::<[_; 3]>::from_elem([[0.0; 2]; LANES], truncation.groups());
+        truncation.depths_and_wetted(offset, &mut groups);
+        let (mut rest, mut place) = (groups.as_flattened(), 0);
+        either!(self, solid => solid.face_shares(#[inline(always)] |shares| {
+            let facets = rest.split_off(..shares.len()).expect("each facet has its values").iter().zip(shares);
+            take(place, facets.fold([0.0; 2], |sum, (own, share)| [sum[0] + share * own[0], sum[1] + share * own[1]]));
+            place += 1;
+        }));
     }
 
     /// The offset of the plane that has `fraction` of the volume below it, and the area of the section there.

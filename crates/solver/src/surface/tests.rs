@@ -124,8 +124,7 @@ fn a_tilted_plane_is_found_on_every_shape() {
 fn there_and_back(mesh: &Mesh, centre: DVec3, period: f64, potential: impl Fn(DVec3) -> DVec3 + Sync) -> f64 {
     // Stokes's theorem makes the fluxes free of divergence.
     let circulation = |face: usize| {
-        let corners: Vec<DVec3> =
-            mesh.face_nodes[face].iter().map(|&node| mesh.nodes[node as usize]).collect();
+        let corners: Vec<DVec3> = mesh.face_points(face).collect();
         let along = |(a, b): (&DVec3, &DVec3)| {
             (potential(*a) + 4.0 * potential(a.midpoint(*b)) + potential(*b)).dot(b - a) / 6.0
         };

@@ -5,14 +5,20 @@
 //! written without branches, so that vector instructions take four facets at once.
 
 use super::plane_offset::plane_offset;
-use glam::DVec3;
-use nappe_base::simd::{LANES, Lanes, vectorised};
+use nappe_base::simd::{Instructions, LANES, Lanes, Register};
+use nappe_base::with_instructions;
 use smallvec::SmallVec;
 
 /// One value a facet, in groups. Spare lanes hold zero.
 pub type FacetValues = SmallVec<[Lanes; 3]>;
 
-#[derive(Clone, Copy, Default)]
+/// Facets, four at a time. A spare lane has no area, and the corners of some other facet.
+pub trait FacetGroups {
+    /// The heights of a group's three corners along the planes' normal n, and −S·n.
+    fn project<I: Instructions>(&self, cpu: I, group: usize) -> ([Register<I>; 3], Register<I>);
+}
+
+#[derive(Clone, Copy)]
 struct FacetGroup {
     /// The corners' heights. In an edge, `middle` is `high`.
     low: Lanes,
@@ -26,44 +32,45 @@ struct FacetGroup {
     shadow: Lanes,
 }
 
-/// One over `value`, or zero where a facet is too flat for that.
+/// `numerator` over `value`, or zero where a facet is too flat for that.
 #[inline(always)]
-fn inverse(value: Lanes) -> Lanes {
-    Lanes::splat(1e-200).if_less(value, Lanes::ONE / value, Lanes::ZERO)
+fn quotient<I: Instructions>(cpu: I, numerator: f64, value: Register<I>) -> Lanes {
+    cpu.splat(1e-200).if_less(value, cpu.splat(numerator) / value, cpu.splat(0.0)).0
 }
 
 impl FacetGroup {
     #[inline(always)]
-    fn sort<const IS_2D: bool>(&mut self) {
-        let (a, b, c) = (self.low.min(self.middle), self.low.max(self.middle), self.high);
+    fn new<const IS_2D: bool, I: Instructions>(cpu: I, [a, b, c]: [Register<I>; 3], shadow: Lanes) -> Self {
+        let (a, b) = (a.min(b), a.max(b));
         if IS_2D {
-            (self.low, self.middle, self.high, self.lower) = (a, b, b, inverse(b - a));
-        } else {
-            (self.low, self.middle, self.high) = (a.min(c), a.max(b.min(c)), b.max(c));
-            self.lower = inverse((self.middle - self.low) * (self.high - self.low));
-            self.upper = -inverse((self.high - self.middle) * (self.high - self.low));
+            let lower = quotient(cpu, 1.0, b - a);
+            return Self { low: a.0, middle: b.0, high: b.0, lower, upper: [0.0; LANES], shadow };
         }
+        let (low, middle, high) = (a.min(c), a.max(b.min(c)), b.max(c));
+        let lower = quotient(cpu, 1.0, (middle - low) * (high - low));
+        let upper = quotient(cpu, -1.0, (high - middle) * (high - low));
+        Self { low: low.0, middle: middle.0, high: high.0, lower, upper, shadow }
     }
 
     /// The mean depth below `level`, and its first three derivatives. The first is the wetted share.
     #[inline(always)]
-    fn depth<const IS_2D: bool>(&self, level: Lanes) -> [Lanes; 4] {
-        let Self { low, middle, high, lower, upper, .. } = *self;
-        let (zero, within) = (Lanes::ZERO, level.max(low).min(high));
-        let if_cut = |value: Lanes| level.if_less(low, zero, level.if_less(high, value, zero));
+    fn depth<const IS_2D: bool, I: Instructions>(&self, cpu: I, level: Register<I>) -> [Register<I>; 4] {
+        let (low, middle, high) = (cpu.load(self.low), cpu.load(self.middle), cpu.load(self.high));
+        let (lower, upper) = (cpu.load(self.lower), cpu.load(self.upper));
+        let (zero, one, within) = (cpu.splat(0.0), cpu.splat(1.0), level.max(low).min(high));
         if IS_2D {
             let reach = within - low;
-            let depth = Lanes::splat(0.5) * lower * reach * reach + (level - high).max(zero);
-            return [depth, level.if_less(high, lower * reach, Lanes::ONE), if_cut(lower), zero];
+            let depth = lower * 0.5 * reach * reach + (level - high).max(zero);
+            let slope = level.if_less(low, zero, level.if_less(high, lower, zero));
+            return [depth, level.if_less(high, lower * reach, one), slope, zero];
         }
-        let third = Lanes::splat(1.0 / 3.0);
         let (reach, curve) = (within - level.if_less(middle, low, high), level.if_less(middle, lower, upper));
-        let (slope, mean) = (curve * reach, (low + middle + high) * third);
+        let (slope, mean) = (curve * reach, (low + middle + high) * (1.0 / 3.0));
         [
-            level.if_less(middle, zero, level - mean) + slope * reach * reach * third,
-            level.if_less(middle, zero, Lanes::ONE) + slope * reach,
+            level.if_less(middle, zero, level - mean) + slope * reach * reach * (1.0 / 3.0),
+            level.if_less(middle, zero, one) + slope * reach,
             slope + slope,
-            if_cut(curve + curve),
+            level.if_less(low, zero, level.if_less(high, curve + curve, zero)),
         ]
     }
 }
@@ -76,50 +83,35 @@ pub struct Truncation {
     pub ends: (f64, f64),
 }
 
-/// Runs `$work` with vector instructions, and with the constant `IS_2D` set.
+/// Runs `$work` with the instructions `$cpu`, and with the constant `IS_2D` set.
 macro_rules! by_dimension {
-    ($is_2d:expr, $work:expr) => {
-        vectorised(
-            #[inline(always)]
-            || {
-                if $is_2d {
-                    const IS_2D: bool = true;
-                    $work
-                } else {
-                    const IS_2D: bool = false;
-                    $work
-                }
-            },
-        )
+    ($is_2d:expr, |$cpu:ident| $work:expr) => {
+        with_instructions!(|$cpu| if $is_2d {
+            const IS_2D: bool = true;
+            $work
+        } else {
+            const IS_2D: bool = false;
+            $work
+        })
     };
 }
 
 impl Truncation {
-    /// `facet` gives the heights of the corners of each of `count` facets, and its outward area.
+    /// Of a solid with `count` facets.
     #[inline(always)]
-    pub fn new(
-        (is_2d, volume, normal): (bool, f64, DVec3),
-        count: usize,
-        facet: impl Fn(usize) -> ([f64; 3], DVec3),
-    ) -> Self {
+    pub fn new((is_2d, volume): (bool, f64), count: usize, facets: impl FacetGroups) -> Self {
         let mut truncation = Self { is_2d, volume, groups: SmallVec::new(), ends: (0.0, 0.0) };
         truncation.groups.reserve_exact(count.div_ceil(LANES));
-        let (mut low, mut high) = (Lanes::splat(f64::INFINITY), Lanes::splat(f64::NEG_INFINITY));
-        by_dimension!(
-            is_2d,
-            for first in (0..count).step_by(LANES) {
-                let mut group = FacetGroup::default();
-                for lane in 0..LANES {
-                    let (heights, area) = facet((first + lane).min(count - 1));
-                    [group.low.0[lane], group.middle.0[lane], group.high.0[lane]] = heights;
-                    group.shadow.0[lane] = if first + lane < count { -area.dot(normal) } else { 0.0 };
-                }
-                group.sort::<IS_2D>();
-                (low, high) = (low.min(group.low), high.max(group.high));
+        by_dimension!(is_2d, |cpu| {
+            let (mut low, mut high) = (cpu.splat(f64::INFINITY), cpu.splat(f64::NEG_INFINITY));
+            for index in 0..count.div_ceil(LANES) {
+                let (heights, shadow) = facets.project(cpu, index);
+                let group = FacetGroup::new::<IS_2D, _>(cpu, heights, shadow.0);
+                (low, high) = (low.min(cpu.load(group.low)), high.max(cpu.load(group.high)));
                 truncation.groups.push(group);
             }
-        );
-        truncation.ends = (low.least(), high.greatest());
+            truncation.ends = (low.least(), high.greatest());
+        });
         truncation
     }
 
@@ -129,39 +121,29 @@ impl Truncation {
     }
 
     pub fn fraction_below(&self, offset: f64) -> f64 {
-        let level = Lanes::splat(offset);
-        by_dimension!(self.is_2d, {
-            let mut volume = Lanes::ZERO;
-            for group in &self.groups[..] {
-                volume += group.shadow * group.depth::<IS_2D>(level)[0];
-            }
-            volume.sum() / self.volume
-        })
+        self.piece(offset).2[0] / self.volume
     }
 
     /// That fraction, and the sum of the facets' wetted shares times their `weights`.
     pub fn fraction_and_wetted(&self, offset: f64, weights: &[Lanes]) -> (f64, f64) {
-        let level = Lanes::splat(offset);
-        by_dimension!(self.is_2d, {
-            let (mut volume, mut sum) = (Lanes::ZERO, Lanes::ZERO);
+        by_dimension!(self.is_2d, |cpu| {
+            let (level, mut volume, mut sum) = (cpu.splat(offset), cpu.splat(0.0), cpu.splat(0.0));
             for (group, &weight) in self.groups.iter().zip(weights) {
-                let [depth, wetted, ..] = group.depth::<IS_2D>(level);
-                (volume, sum) = (volume + group.shadow * depth, sum + weight * wetted);
+                let [depth, wetted, ..] = group.depth::<IS_2D, _>(cpu, level);
+                (volume, sum) = (volume + cpu.load(group.shadow) * depth, sum + cpu.load(weight) * wetted);
             }
             (volume.sum() / self.volume, sum.sum())
         })
     }
 
-    /// Sets each facet's mean depth below the plane, and its wetted share. `values` has one item a group.
-    pub fn depths_and_wetted(&self, offset: f64, values: &mut [[Lanes; 2]]) {
-        let level = Lanes::splat(offset);
-        by_dimension!(
-            self.is_2d,
-            for (group, value) in self.groups.iter().zip(values) {
-                let [depth, wetted, ..] = group.depth::<IS_2D>(level);
-                *value = [depth, wetted];
+    /// Sets each facet's mean depth below the plane, and its wetted share. `values` has one item a facet, in groups.
+    pub fn depths_and_wetted(&self, offset: f64, values: &mut [[[f64; 2]; LANES]]) {
+        by_dimension!(self.is_2d, |cpu| for (group, values) in self.groups.iter().zip(&mut *values) {
+            let [depth, wetted, ..] = group.depth::<IS_2D, _>(cpu, cpu.splat(offset));
+            for (lane, value) in values.iter_mut().enumerate() {
+                *value = [depth.0[lane], wetted.0[lane]];
             }
-        );
+        });
     }
 
     /// The offset of the plane that has `fraction` of the volume below it, and the area of the section there.
@@ -182,17 +164,16 @@ impl Truncation {
     /// The heights of the corners on either side of `offset`. Between them the volume is a cubic, which is given about
     /// a point there.
     fn piece(&self, offset: f64) -> ((f64, f64), f64, [f64; 4]) {
-        let level = Lanes::splat(offset);
-        by_dimension!(self.is_2d, {
-            let (bottom, top) = (Lanes::splat(self.ends.0), Lanes::splat(self.ends.1));
-            let (mut below, mut above, mut sums) = (bottom, top, [Lanes::ZERO; 4]);
+        by_dimension!(self.is_2d, |cpu| {
+            let (level, bottom, top) = (cpu.splat(offset), cpu.splat(self.ends.0), cpu.splat(self.ends.1));
+            let (mut below, mut above, mut sums) = (bottom, top, [cpu.splat(0.0); 4]);
             for group in &self.groups[..] {
-                for corner in [group.low, group.middle, group.high] {
+                for corner in [cpu.load(group.low), cpu.load(group.middle), cpu.load(group.high)] {
                     below = below.max(level.if_less(corner, bottom, corner));
                     above = above.min(level.if_less(corner, corner, top));
                 }
-                for (sum, term) in sums.iter_mut().zip(group.depth::<IS_2D>(level)) {
-                    *sum += group.shadow * term;
+                for (sum, term) in sums.iter_mut().zip(&group.depth::<IS_2D, _>(cpu, level)) {
+                    *sum = *sum + cpu.load(group.shadow) * *term;
                 }
             }
             let cubic = [sums[0].sum(), sums[1].sum(), 0.5 * sums[2].sum(), sums[3].sum() * (1.0 / 6.0)];

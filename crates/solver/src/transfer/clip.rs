@@ -66,15 +66,11 @@ impl Clipper {
     /// The cones from `apex` to the facets of a cell, without the flat ones.
     pub fn cones(self, solid: &Solid, apex: DVec3) -> impl Iterator<Item = Simplex> {
         let corners = solid.corners();
-        let is_proper = move |&([a, ..], area): &([usize; 3], DVec3)| {
+        solid.facets().into_iter().filter_map(move |([a, b, c], area)| {
             let reach = corners[a] - apex;
-            area.dot(reach).abs() > ROUND_OFF * area.length().max(reach.length_squared()) * reach.length()
-        };
-        solid
-            .facets()
-            .into_iter()
-            .filter(is_proper)
-            .map(move |([a, b, c], _)| [apex, corners[a], corners[b], corners[c]])
+            (area.dot(reach).abs() > ROUND_OFF * area.length().max(reach.length_squared()) * reach.length())
+                .then(|| [apex, corners[a], corners[b], corners[c]])
+        })
     }
 
     /// Hands `take` the convex parts of a cell whose centroid is at `centre`.

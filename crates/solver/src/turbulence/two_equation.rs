@@ -48,7 +48,8 @@ pub struct TwoEquation<C> {
     scale: CellField<f32>,
     /// Of k and of the scale. They are empty if they are not needed, and between time steps.
     gradients: [WorkArray<PackedGradient>; 2],
-    wall_distances: Vec<NearestWall>,
+    /// From the origin of the wall's law, and that wall's roughness. Empty unless the closure needs them.
+    wall_distances: Vec<[f32; 2]>,
     walls: BoundaryField<WallValues>,
     /// Whether a cell has a boundary face.
     is_at_boundary: Vec<bool>,
@@ -93,12 +94,18 @@ impl<C: Closure> TwoEquation<C> {
             (*k, *scale) = from_intensity(&closure, velocity.length(), ambient);
         }
         let has_surface = settings.phases.has_free_surface();
+        let from_origin =
+            |wall: &NearestWall| [wall.distance + wall.roughness * ORIGIN_PER_GRAIN, wall.roughness];
         let mut model = Self {
             closure,
             k,
             scale,
             gradients: Default::default(),
-            wall_distances: if C::NEEDS_WALL_DISTANCE { distances } else { Vec::new() },
+            wall_distances: if C::NEEDS_WALL_DISTANCE {
+                distances.iter().map(from_origin).collect()
+            } else {
+                Vec::new()
+            },
             walls: BoundaryField::new(mesh, WallValues::default()),
             is_at_boundary: mesh
                 .links
@@ -131,11 +138,12 @@ impl<C: Closure> TwoEquation<C> {
     #[inline(always)]
     pub fn local(&self, state: &State, fluid: &CellProperties, cell: usize, share: f32) -> CellTurbulence {
         let (gradient, transposed) =
-            (state.velocity_slopes[cell].gradient, state.velocity_slopes[cell].gradient.transpose());
+            (state.velocity_slopes[cell].gradient(), state.velocity_slopes[cell].gradient().transpose());
         let (stretching, spin) = (gradient + transposed, gradient - transposed);
         let (strain, rotation) =
             (0.5 * share * contraction(stretching, stretching), 0.5 * share * contraction(spin, spin));
-        let wall = if C::NEEDS_WALL_DISTANCE { self.wall_distances[cell] } else { NearestWall::default() };
+        let [wall_distance, roughness] =
+            if C::NEEDS_WALL_DISTANCE { self.wall_distances[cell] } else { [0.0; 2] };
         CellTurbulence {
             k: self.k[cell],
             scale: self.scale[cell],
@@ -150,8 +158,8 @@ impl<C: Closure> TwoEquation<C> {
             } else {
                 0.0
             },
-            wall_distance: wall.distance + wall.roughness * ORIGIN_PER_GRAIN,
-            roughness: wall.roughness,
+            wall_distance,
+            roughness,
             gradients_product: 0.0,
         }
     }

@@ -93,8 +93,8 @@ impl PatchContext<'_> {
             return Ok(());
         };
         let whole = self.case.mesh_elevations(mesh);
-        let nodes = patch.faces.clone().flat_map(|face| &mesh.face_nodes[face]);
-        let own = self.case.elevations(nodes.map(|&node| mesh.nodes[node as usize]));
+        let nodes = patch.faces.clone().flat_map(|face| mesh.face_nodes(face).each());
+        let own = self.case.elevations(nodes.map(|node| mesh.nodes[node as usize]));
         let (lowest, highest) = levels.range();
         let is_far = |&level: &f64| {
             whole.relative_distance(level)
@@ -125,8 +125,8 @@ impl PatchContext<'_> {
     /// A series is checked at its peak.
     pub fn check_supercritical(&self, location: &Location, discharge: &Curve, level: &Curve) -> Result<()> {
         let Some((mesh, patch)) = self.geometry else { return Ok(()) };
-        let nodes = patch.faces.clone().flat_map(|face| &mesh.face_nodes[face]);
-        let own = self.case.elevations(nodes.map(|&node| mesh.nodes[node as usize]));
+        let nodes = patch.faces.clone().flat_map(|face| mesh.face_nodes(face).each());
+        let own = self.case.elevations(nodes.map(|node| mesh.nodes[node as usize]));
         let mut times = discharge.points().iter().chain(level.points()).map(|point| point[0]);
         if let Some(time) = times.find(|&time| discharge.at(time) > 0.0 && level.at(time) <= own.low) {
             return Err(location.error(format!(
@@ -137,8 +137,7 @@ impl PatchContext<'_> {
         let (discharge, level) = (discharge.at(peak), level.at(peak));
         let (mut area, mut max_wetted, mut bed, mut is_full) = (0.0, 0.0f64, level, true);
         for face in patch.faces.clone() {
-            let span =
-                self.case.elevations(mesh.face_nodes[face].iter().map(|&node| mesh.nodes[node as usize]));
+            let span = self.case.elevations(mesh.face_points(face));
             let wetted = ((level - span.low) / (span.high - span.low).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
             area += wetted * mesh.face_area(face).length();
             (max_wetted, bed, is_full) =
@@ -169,9 +168,9 @@ impl PatchContext<'_> {
             return Err(location.error(format!("does not face up at {}, so it cannot be a tracked surface. Draw the mesh up to the water's level only, or use `surface: vof`", place(face))));
         }
         let nodes: std::collections::HashSet<_> =
-            patch.faces.clone().flat_map(|face| &mesh.face_nodes[face]).collect();
+            patch.faces.clone().flat_map(|face| mesh.face_nodes(face).each()).collect();
         let is_bank = |&face: &usize| {
-            facing(face) < -STEEP && mesh.face_nodes[face].iter().any(|node| nodes.contains(node))
+            facing(face) < -STEEP && mesh.face_nodes(face).iter().any(|node| nodes.contains(node))
         };
         if let Some(face) = (mesh.interior_faces..mesh.faces()).find(is_bank) {
             location.warn(format!("meets a sloping bank at {}. Its edge rises straight up there, and does not follow the bank; if the level changes by much, use `surface: vof`", place(face)));

@@ -64,7 +64,7 @@ impl Dynamic {
         let per_mass = context.step / (context.grid.volumes[cell] * state.properties[cell].old_density);
         let (own, mut change, mut total) = (self.old_means[cell], Vec2::ZERO, 0.0);
         for link in &context.grid.mesh.links[cell] {
-            let share = (-link.sign() * state.faces[link.face()].mass_flux * per_mass).max(0.0);
+            let share = (-link.sign() * state.mass_flux[link.face()] * per_mass).max(0.0);
             change += (self.old_means.get(link.other()).unwrap_or(&own) - own) * share;
             total += share;
         }
@@ -75,7 +75,7 @@ impl Dynamic {
 impl SubgridClosure for Dynamic {
     fn advance(&mut self, context: &SubgridContext, state: &mut State, viscosities: &mut CellField<f32>) {
         self.strains.update_pointwise(|cell, own| {
-            let strain = Symmetric::part_of(state.velocity_slopes[cell].gradient);
+            let strain = Symmetric::part_of(state.velocity_slopes[cell].gradient());
             *own = (strain, size(strain));
         });
         let mut means = std::mem::replace(&mut self.old_means, std::mem::take(&mut self.means));

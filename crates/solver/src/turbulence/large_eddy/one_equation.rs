@@ -45,7 +45,7 @@ impl OneEquation {
         grid.gradients(&self.k, |slot| state.properties[slot].old_density, &mut self.gradients, 0.0);
         let viscosity = |cell: usize| state.properties[cell].eddy_viscosity;
         let source = |cell: usize| Source::Linear {
-            gain: viscosity(cell) * strain_rate(state.velocity_slopes[cell].gradient).powi(2),
+            gain: viscosity(cell) * strain_rate(state.velocity_slopes[cell].gradient()).powi(2),
             loss: self.c_epsilon * viscosity(cell) / (self.c_k * self.lengths[cell].powi(2)),
         };
         let convecting = state.convecting(grid, TimeScheme::Transient(*step));
@@ -65,7 +65,7 @@ impl SubgridClosure for OneEquation {
             if context.step == 0.0 {
                 // Production balances dissipation.
                 *k = self.c_k / self.c_epsilon
-                    * (*length * strain_rate(state.velocity_slopes[cell].gradient)).powi(2);
+                    * (*length * strain_rate(state.velocity_slopes[cell].gradient())).powi(2);
             }
             *k = k.max(MIN_ENERGY);
             *viscosity = self.c_k * *length * k.sqrt();

@@ -31,18 +31,17 @@ impl SubgridClosure for MixedSimilarity {
         self.stresses.set(|cell| {
             test_filter::leonard_stress(grid, state, cell, |_, _| {}).deviator() * self.factors[cell]
         });
+        let mut forces = state.stress_forces.take().unwrap_or_else(|| FaceField::new(mesh, Vector::ZERO));
         // A boundary bears the normal stress alone.
-        parallel::fill(
-            state.stress_forces.get_or_insert_with(|| FaceField::new(mesh, Vector::ZERO)),
-            |index| {
-                let ((owner, neighbour), face) = (mesh.sides(index), &grid.faces[index]);
-                let near = self.stresses[owner].times(face.area());
-                let outflow = match self.stresses.get(neighbour) {
-                    Some(far) => near.lerp(far.times(face.area()), face.weight()),
-                    None => near.project_onto(face.area()),
-                };
-                outflow * -state.faces[index].density
-            },
-        );
+        parallel::fill(&mut forces, |index| {
+            let ((owner, neighbour), face) = (mesh.sides(index), &grid.faces[index]);
+            let near = self.stresses[owner].times(face.area());
+            let outflow = match self.stresses.get(neighbour) {
+                Some(far) => near.lerp(far.times(face.area()), face.weight()),
+                None => near.project_onto(face.area()),
+            };
+            outflow * -state.face_properties(mesh, index).density
+        });
+        state.stress_forces = Some(forces);
     }
 }

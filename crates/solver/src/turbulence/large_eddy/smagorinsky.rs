@@ -21,7 +21,7 @@ impl SubgridClosure for Smagorinsky {
         self.damping.update(context.walls);
         viscosities.set(|cell| {
             let length = self.c_s * context.widths[cell] * self.damping.at(cell);
-            length * length * strain_rate(state.velocity_slopes[cell].gradient)
+            length * length * strain_rate(state.velocity_slopes[cell].gradient())
         });
     }
 }

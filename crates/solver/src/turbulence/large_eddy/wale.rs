@@ -27,7 +27,7 @@ fn rate(gradient: Tensor) -> f32 {
 impl SubgridClosure for Wale {
     fn advance(&mut self, context: &SubgridContext, state: &mut State, viscosities: &mut CellField<f32>) {
         viscosities.set(|cell| {
-            (self.c_w * context.widths[cell]).powi(2) * rate(state.velocity_slopes[cell].gradient)
+            (self.c_w * context.widths[cell]).powi(2) * rate(state.velocity_slopes[cell].gradient())
         });
     }
 }

@@ -24,8 +24,9 @@ pub fn set_stress_forces(
     effective: &[EffectiveStress],
     state: &mut State,
 ) {
-    let (mesh, flows) = (&*grid.mesh, &state.faces[..]);
-    parallel::fill(state.stress_forces.get_or_insert_with(|| FaceField::new(mesh, Vector::ZERO)), |index| {
+    let mesh = &*grid.mesh;
+    let mut forces = state.stress_forces.take().unwrap_or_else(|| FaceField::new(mesh, Vector::ZERO));
+    parallel::fill(&mut forces, |index| {
         let ((owner, neighbour), face) = (mesh.sides(index), &grid.faces[index]);
         let area = face.area();
         let both = |cell: usize| (effective[cell].deviator + effective[cell].diffusive) * area;
@@ -40,6 +41,7 @@ pub fn set_stress_forces(
                 Condition::Open { .. } => effective[owner].deviator * area,
             }
         };
-        outflow * -flows[index].density
+        outflow * -state.face_properties(mesh, index).density
     });
+    state.stress_forces = Some(forces);
 }

@@ -95,7 +95,7 @@ impl ReynoldsStress {
     fn begin_from_eddy_viscosity(&mut self, grid: &Grid, boundaries: &Boundaries, state: &mut State) {
         let [plane, depth] = &mut self.parts;
         for_cells_pointwise(&grid.mesh, (plane, depth), |cell, (plane, depth)| {
-            let stretching = doubled_deviator(state.velocity_slopes[cell].gradient);
+            let stretching = doubled_deviator(state.velocity_slopes[cell].gradient());
             [*plane, *depth] = packed(stretching * -state.properties[cell].eddy_viscosity);
         });
         self.apply_stresses(grid, boundaries, state);
@@ -175,8 +175,8 @@ impl ReynoldsStress {
         } else {
             self.energy.strain_shares[cell].sqrt()
         };
-        let gradient =
-            state.velocity_slopes[cell].gradient * (steepening * self.damping(&local, local.eddy_viscosity));
+        let gradient = state.velocity_slopes[cell].gradient()
+            * (steepening * self.damping(&local, local.eddy_viscosity));
         let (gain, loss) =
             self.pressure_strain.rates(&eddy, gradient, (self.reflectors[cell], local.wall_distance));
         // Whatever drains k besides dissipation, as stratification does, drains every stress alike.
@@ -243,7 +243,7 @@ impl ReynoldsStress {
                 [*plane, *depth] = packed(deviator);
                 *effective = EffectiveStress {
                     deviator: deviator * self.damping(&local, self.energy.closure.eddy_viscosity(&local)),
-                    diffusive: state.velocity_slopes[cell].gradient
+                    diffusive: state.velocity_slopes[cell].gradient()
                         * (self.rates[cell].steepening * local.eddy_viscosity),
                 };
             },
