@@ -24,6 +24,7 @@ pub mod log_layer;
 pub mod moving;
 mod node_gradient;
 mod patch;
+pub mod prefetch;
 mod quantity;
 mod reduction;
 mod schemes;

@@ -13,7 +13,6 @@ use crate::quantity::Quantity;
 use crate::schemes::ConvectionScheme;
 use crate::vector::Vector;
 use crate::wall_distance::NearestWall;
-use glam::Vec4;
 use nappe_base::parallel;
 use nappe_mesh::Shape;
 use serde::{Deserialize, Serialize};
@@ -38,10 +37,13 @@ struct LayerCell {
 }
 
 /// Empty on an orthogonal mesh.
+#[derive(Default)]
 pub struct LogLayer {
-    cells: CellField<LayerCell>,
-    /// For each cell: the way over which L rises by one, and the height.
-    unit_rises: Vec<Vec4>,
+    strain_shares: Vec<f32>,
+    /// For each cell: the way over which L rises by one.
+    unit_rises: Vec<Vector>,
+    /// For each interior face; see [`Self::weight_across`]. NaN where there is none.
+    weights: Vec<f32>,
     /// For each interior face and each upwind side, what convection's face value of L lacks.
     defects: Vec<[f32; 2]>,
     /// For each interior face, the variance of y over it, divided by y². Empty unless walls cut through the cells.
@@ -103,12 +105,7 @@ impl LogLayer {
     ) -> Self {
         let mesh = &*grid.mesh;
         if !grid.needs_corrections() {
-            return Self {
-                cells: CellField::default(),
-                unit_rises: Vec::new(),
-                defects: Vec::new(),
-                spreads: Vec::new(),
-            };
+            return Self::default();
         }
         let heights = CellField::from_fn(mesh, |cell| walls[cell].distance + origin * walls[cell].roughness);
         let cells = CellField::from_fn(mesh, |cell| {
@@ -165,9 +162,15 @@ impl LogLayer {
         let unit_rises = parallel::collect(mesh.cells(), |cell| {
             let LayerCell { height, gradient, .. } = cells[cell];
             // Half way between two walls, L has no direction.
-            (gradient / gradient.length_squared().max(0.25 / (height * height))).extend(height)
+            gradient / gradient.length_squared().max(0.25 / (height * height))
         });
-        Self { cells, unit_rises, defects, spreads }
+        let weights = parallel::collect(mesh.interior_faces, |face| {
+            let [near, far] = mesh.face_slots[face].map(|cell| cells[cell as usize]);
+            let is_steep = near.height.max(far.height) > (1.0 + MIN_STEP) * near.height.min(far.height);
+            if is_steep { face_weight(grid, face, [near, far]) } else { f32::NAN }
+        });
+        let strain_shares = cells.iter().map(|cell| cell.strain_share).collect();
+        Self { strain_shares, unit_rises, weights, defects, spreads }
     }
 
     /// The mean of 1/y over an interior face, over its value at the centre, less one. None unless walls cut through the cells.
@@ -179,28 +182,19 @@ impl LogLayer {
     /// The square of L's slope in a cell, over that of its discrete gradient. It is at most 1.
     #[inline(always)]
     pub fn strain_share(&self, cell: usize) -> f32 {
-        self.cells[cell].strain_share
+        self.strain_shares[cell]
     }
 
     /// How much further than to an interior face the gradient of the cell on its `side` must reach.
     #[inline(always)]
     pub fn extra_reach(&self, face: usize, side: usize, cell: usize) -> Vector {
-        self.defects
-            .get(face)
-            .map_or(Vector::ZERO, |defects| Vector::from_vec4(self.unit_rises[cell]) * defects[side])
+        self.defects.get(face).map_or(Vector::ZERO, |defects| self.unit_rises[cell] * defects[side])
     }
 
-    /// How far an interior face's value lies from its owner's height to its neighbour's.
+    /// If an interior face leads across the layer: how far its value lies from its owner's height to its neighbour's.
     #[inline(always)]
-    pub fn face_weight(&self, grid: &Grid, face: usize) -> f32 {
-        face_weight(grid, face, grid.mesh.face_slots[face].map(|cell| self.cells[cell as usize]))
-    }
-
-    /// Whether the face between these cells leads across the layer.
-    #[inline(always)]
-    pub fn is_steep(&self, cells: [usize; 2]) -> bool {
-        let [near, far] = cells.map(|cell| self.unit_rises[cell].w);
-        near.fast_max(far) > (1.0 + MIN_STEP) * near.fast_min(far)
+    pub fn weight_across(&self, face: usize) -> Option<f32> {
+        Some(self.weights[face]).filter(|weight| !weight.is_nan())
     }
 }
 

@@ -12,6 +12,8 @@ use crate::gradient::LimitedGradient;
 use crate::grid::Grid;
 use crate::linalg::{self, Matrix};
 use crate::log_layer::{LogLayer, hyperbola, hyperbola_slope};
+use crate::prefetch;
+use crate::prefetch::{links_ahead, neighbour_ahead};
 use crate::quantity::{Quantity, Transported};
 use crate::schemes::{ConvectionScheme, TimeScheme};
 use crate::vector::Vector;
@@ -196,6 +198,10 @@ impl<T: Transported> TransportEquation<T> {
         let limits_deferred_sink =
             self.limits_deferred_sink || matches!(time_scheme, TimeScheme::Transient(_));
 
+        let mut diffusivities = grid.workspace.array(mesh.cells());
+        parallel::fill(&mut diffusivities, diffusivity);
+        let diffusivity = &diffusivities[..];
+
         // For each face: the flux that is left out of the matrix, and the diffusion coefficient.
         let mut face_terms = grid.workspace.array::<T::Extended>(mesh.faces());
         face_terms[mesh.interior_faces..].fill(T::default().extend(0.0));
@@ -222,18 +228,20 @@ impl<T: Transported> TransportEquation<T> {
                         terms[index] = T::default().extend(0.0);
                         continue;
                     }
+                    prefetch!(neighbour_ahead(mesh, range.start + index) => properties, diffusivity, old, gradients);
                     let flow =
                         FaceProperties::between(flows[index], &properties[owner], &properties[neighbour]);
                     let eddy =
-                        diffusivity(owner) + face.weight() * (diffusivity(neighbour) - diffusivity(owner));
+                        diffusivity[owner] + face.weight() * (diffusivity[neighbour] - diffusivity[owner]);
                     let ends = || [old[owner].size(), old[neighbour].size()];
                     let (across_layer, slope) = match log_layer {
                         Some(_) if !grid.needs_corrections() => (None, hyperbola_slope(ends())),
-                        Some(layer) if layer.is_steep([owner, neighbour]) => {
-                            let value = hyperbola(ends(), layer.face_weight(grid, range.start + index)).0;
-                            (Some(value), hyperbola(ends(), face.weight()).1)
+                        Some(layer) => {
+                            layer.weight_across(range.start + index).map_or((None, 1.0), |weight| {
+                                (Some(hyperbola(ends(), weight).0), hyperbola(ends(), face.weight()).1)
+                            })
                         }
-                        _ => (None, 1.0),
+                        None => (None, 1.0),
                     };
                     let viscosity = (flow.viscosity + flow.density * eddy) * slope;
                     let viscosity =
@@ -288,7 +296,7 @@ impl<T: Transported> TransportEquation<T> {
             },
         );
 
-        drop(timer);
+        drop((timer, diffusivities));
 
         let (cells, face_terms) = (mesh.cells(), &face_terms[..mass_flux.len()]);
         let _timer = Kernel::Assembly.start(
@@ -315,6 +323,9 @@ impl<T: Transported> TransportEquation<T> {
                         return 1.0;
                     }
                 };
+                links_ahead(mesh, cell)
+                    .iter()
+                    .for_each(|link| prefetch!(link.face() => face_terms, mass_flux));
                 let mass = properties[cell].min_density() * grid.volumes[cell];
                 let (mut anchor, mut supply, mut deferred, mut exchange) =
                     (mass * loss, gain * mass, T::default(), 0.0);

@@ -96,6 +96,12 @@ fn by_lane<T>(value: impl Fn(usize) -> T) -> [T; LANES] {
     [value(0), value(1), value(2), value(3), value(4), value(5), value(6), value(7)]
 }
 
+/// Whether every row of a slice reads x = b, as in a void.
+#[inline(always)]
+fn is_fixed(slice: &[[f32; LANES]]) -> bool {
+    slice[0][0] == 1.0 && slice[..HEADER] == [[1.0; LANES]; HEADER]
+}
+
 impl<T: Value> Block<'_, T> {
     /// One Gauss-Seidel sweep. Returns the block's new unknowns.
     #[inline(never)]
@@ -111,7 +117,8 @@ impl<T: Value> Block<'_, T> {
                     let (places, coefficients) = (&self.places[span.clone()], &self.coefficients[span]);
                     let (rows, inverse_diagonal) = (&places[0], &coefficients[1]);
                     let mut sums = by_lane(|lane| rhs[usize::from(rows[lane]) % rhs.len()]);
-                    for (places, couplings) in places[HEADER..].iter().zip(&coefficients[HEADER..]) {
+                    let coupled = if is_fixed(coefficients) { HEADER } else { places.len() };
+                    for (places, couplings) in places[HEADER..coupled].iter().zip(&coefficients[HEADER..]) {
                         sums = by_lane(|lane| {
                             sums[lane] + unknowns[usize::from(places[lane])] * couplings[lane]
                         });

@@ -7,6 +7,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
 use nappe_base::parallel;
 use nappe_base::profile::Kernel;
+use nappe_fv::prefetch;
+use nappe_fv::prefetch::neighbour_ahead;
 use nappe_fv::{
     CellProperties, ConvectionScheme, FaceProperties, Grid, Quantity, TimeScheme, Transported, Vector,
     diffusion_share, face_offset, minmod,
@@ -148,6 +150,7 @@ fn block_terms<const CORRECTED: bool, const ONE_FLUID: bool>(
             (terms[index], offsets[index]) = in_void(fluxes[index], step.between((owner, neighbour)));
             continue;
         }
+        prefetch!(neighbour_ahead(&grid.mesh, range.start + index) => mixture, velocity, gradients, rates);
         let (near, far, weight) = (mixture[owner], mixture[neighbour], face.weight());
         let flow = if ONE_FLUID {
             FaceProperties { mass_flux: flows[index], viscosity: near.viscosity, density: near.density }

@@ -16,6 +16,8 @@ use bytemuck::{Pod, Zeroable};
 use nappe_base::parallel::{self, Outputs};
 use nappe_base::profile::Kernel;
 use nappe_fv::linalg::{self, Couplings};
+use nappe_fv::prefetch;
+use nappe_fv::prefetch::links_ahead;
 use nappe_fv::{CellField, ConvectionScheme, Grid, Quantity, TimeScheme, Vector, WorkArray, for_cells};
 use nappe_mesh::Mesh;
 
@@ -231,6 +233,10 @@ impl Row {
         couplings: &mut Couplings,
     ) -> Self {
         let (velocity, flows) = (&state.velocity[..], &state.mass_flux[..face_terms.len()]);
+        for link in links_ahead(&grid.mesh, cell) {
+            prefetch!(link.face() => face_terms, flows);
+            prefetch!(link.other() => velocity);
+        }
         let (own, cells) = (velocity[cell], grid.volumes.len());
         let (mut force, mut viscosity_gradient) = (Vector::ZERO, Vector::ZERO);
         let (mut convection, mut diffusion, mut to_boundary) = (0.0, 0.0, 0.0);

@@ -77,6 +77,8 @@ pub struct Hydrostatics {
     /// NaN on a periodic join whose ends lie at different heights, which so goes to [`Self::across`]. Empty where the cells'
     /// heights give them closely enough; see [`Self::drop_between`].
     face_heights: FaceField<f64>,
+    /// Those of the boundary faces, which the loads need at every step.
+    boundary_heights: Vec<f64>,
     /// Above the centroid; NaN where the water is spread evenly.
     levels: CellField<f64>,
     /// Empty on a mesh that needs no lagged corrections.
@@ -112,6 +114,7 @@ impl Hydrostatics {
             } else {
                 FaceField::default()
             },
+            boundary_heights: Vec::new(),
             levels: CellField::new(mesh, f64::NAN),
             wetting: Vec::new(),
             stiffness: if settings.numerics.interface == InterfaceScheme::Implicit {
@@ -137,6 +140,9 @@ impl Hydrostatics {
                 *height = FaceHeights::mean_of(mesh, face, up);
             }
         });
+        self.boundary_heights = parallel::collect(mesh.slots() - mesh.cells(), |index| {
+            FaceHeights::mean_of(mesh, mesh.interior_faces + index, up)
+        });
         self.profiles.update_pointwise(|cell, profile| profile.height = mesh.centres[cell].dot(up));
     }
 
@@ -149,7 +155,11 @@ impl Hydrostatics {
     #[inline(always)]
     fn even_pressure(&self, mesh: &Mesh, cell: usize, face: usize) -> f64 {
         let profile = &self.profiles[cell];
-        match self.face_heights.get(face) {
+        match self
+            .boundary_heights
+            .get(face.wrapping_sub(mesh.interior_faces))
+            .or(self.face_heights.get(face))
+        {
             Some(&height) => profile.pressure_at(height),
             None if profile.weight == 0.0 || profile.weight.is_nan() => profile.weight,
             None => profile.pressure_at(FaceHeights::mean_of(mesh, face, self.up)),

@@ -10,6 +10,8 @@
 
 use super::face_force::FaceResponse;
 use crate::state::State;
+use nappe_fv::prefetch;
+use nappe_fv::prefetch::links_ahead;
 use nappe_fv::{CellField, CellProperties, Global, Grid, Vector, for_cells};
 use nappe_mesh::Link;
 
@@ -31,6 +33,10 @@ fn conservative_acceleration(
 ) -> Vector {
     let (near, own) = (fitted[cell], properties[cell].density);
     let (faces, skews) = (&grid.faces[..responses.len()], &grid.skews[..responses.len()]);
+    for link in links_ahead(&grid.mesh, cell) {
+        prefetch!(link.face() => faces, skews, responses);
+        prefetch!(link.other() => fitted, properties);
+    }
     let on_face = |&link: &Link| {
         let (face, far) = (&faces[link.face()], fitted.get(link.other()).unwrap_or(&near));
         let (share, other) = (face.seen_from(link).1, properties[link.other()].density);

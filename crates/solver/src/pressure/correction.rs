@@ -318,10 +318,16 @@ impl Pressure {
         let (gas, voids) = (&self.compressibility, &state.voids[..]);
         let outputs = (&mut state.acceleration.write()[..], &mut state.pressure, &mut self.imbalance[..]);
         for_cells_pointwise(&grid.mesh, outputs, |cell, (acceleration, pressure, imbalance)| {
-            let (mut sum, mut outflow) = (Vector::ZERO, 0.0);
+            let outflow: f64 =
+                grid.mesh.links[cell].iter().map(|link| f64::from(link.sign()) * flux[link.face()]).sum();
+            *pressure += correction[cell];
+            *imbalance = -outflow - gas.compression(cell, *pressure);
+            if voids.get(cell) == Some(&true) {
+                return *acceleration = Vector::ZERO;
+            }
+            let mut sum = Vector::ZERO;
             for (link, weight) in fit.weighted_links(grid, cell) {
                 sum += weight * (link.sign() * responses[link.face()].head);
-                outflow += f64::from(link.sign()) * flux[link.face()];
             }
             if scheme == PressureScheme::Linear {
                 // Each cell takes its share of a face's force by distance, not by mass.
@@ -335,9 +341,7 @@ impl Pressure {
                 }
                 sum = force / density;
             }
-            *pressure += correction[cell];
-            *imbalance = -outflow - gas.compression(cell, *pressure);
-            *acceleration = if voids.get(cell) == Some(&true) { Vector::ZERO } else { sum };
+            *acceleration = sum;
         });
     }
 

@@ -10,6 +10,8 @@ use crate::boundary::{Boundaries, Condition};
 use crate::phases::Hydrostatics;
 use crate::state::{State, mass_weight};
 use nappe_base::simd::vectorised;
+use nappe_fv::prefetch;
+use nappe_fv::prefetch::neighbour_ahead;
 use nappe_fv::{Band, Grid, Quantity, TimeStep, Vector};
 use std::ops::Range;
 
@@ -134,6 +136,7 @@ impl TransientFlux<'_> {
                 responses[index] = FaceResponse { mobility, head: drop as f32 * per_void_density };
                 continue;
             }
+            prefetch!(neighbour_ahead(mesh, range.start + index) => properties, velocity, change, pressure, &state.acceleration);
             let share = if ONE_FLUID { weight } else { mass_weight(weight, near.density, far.density) };
             // The face takes the cells' rates of change for its own step, so that a steady flux does not depend on theirs.
             let moved = |cell: usize| {

@@ -9,6 +9,8 @@ use super::rhie_chow::{FluxPredictor, entry_resistance, given_flux_response};
 use crate::boundary::{Boundaries, Condition};
 use crate::momentum::CellResponse;
 use crate::state::State;
+use nappe_fv::prefetch;
+use nappe_fv::prefetch::neighbour_ahead;
 use nappe_fv::{Grid, Vector};
 use std::ops::Range;
 
@@ -58,11 +60,13 @@ impl FluxPredictor for SteadyFlux<'_> {
         let (sides, metrics) =
             (&self.grid.mesh.face_slots[faces.clone()][..count], &self.grid.faces[faces.clone()][..count]);
         let (offsets, responses, pressure) =
-            (&self.flux_offsets[faces][..count], &mut responses[..count], &state.pressure[..cells]);
+            (&self.flux_offsets[faces.clone()][..count], &mut responses[..count], &state.pressure[..cells]);
         let (velocity, acceleration, of_cells) =
             (&state.velocity[..cells], &state.acceleration[..cells], &self.cell_responses[..cells]);
         for index in 0..count {
             let ([owner, neighbour], face) = (sides[index].map(|cell| cell as usize), &metrics[index]);
+            let ahead = neighbour_ahead(&self.grid.mesh, faces.start + index);
+            prefetch!(ahead => pressure, of_cells, velocity, self.change, acceleration);
             let mean = |near: Vector, far: Vector| near + (far - near) * face.weight();
             let head = (pressure[owner] - pressure[neighbour]) as f32 * inverse_density;
             let (predicting, correcting) = self.between(of_cells[owner], of_cells[neighbour], face.weight());
