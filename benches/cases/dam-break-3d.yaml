@@ -2,6 +2,7 @@
 mesh: mesh.msh
 turbulence: laminar
 water: {density: 1000, viscosity: 0.001}
+air: {density: 1.2, viscosity: 0.000018}
 boundaries:
   atmosphere: {type: atmosphere}
   walls: {type: wall}

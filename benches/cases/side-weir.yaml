@@ -2,6 +2,7 @@
 mesh: mesh.msh
 turbulence: rng-k-epsilon
 water: {density: 1000, viscosity: 0.001}
+air: {density: 1.2, viscosity: 0.000018}
 boundaries:
   inlet: {type: inflow, discharge: 0.01183}
   outlet: {type: outflow, level: 0.108}

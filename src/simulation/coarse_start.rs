@@ -25,7 +25,7 @@ const MIN_CELLS_TO_RECURSE: usize = 30_000;
 /// A coarse mesh must have less than this share of the cells.
 const MAX_CELL_SHARE: f64 = 0.6;
 /// The coarse solution is off by about a percent anyway, so its tolerances are this many times larger.
-const TOLERANCE_FACTOR: f64 = 3.0;
+const TOLERANCE_FACTOR: f64 = 10.0;
 /// The same under a lid, where no pool has to fill.
 const ITERATED_TOLERANCE_FACTOR: f64 = 30.0;
 /// The share of the default `max_time` or `max_iterations` that a coarse level may take.

@@ -56,10 +56,11 @@ impl Resumption {
         case.changes_since(&self.identity.case).is_some_and(|changes| changes.iter().any(was_plic))
     }
 
-    /// Whether the saved run solved the air's flow, and `case` does not.
-    pub fn had_air(&self, case: &Case) -> bool {
-        let is_omitted = |change: &Change| change.key == "air" && change.now.is_some();
-        case.changes_since(&self.identity.case).is_some_and(|changes| changes.iter().any(is_omitted))
+    /// If only one of `case` and the saved run has `air: none`: the override that gives `case` the other's model.
+    pub fn earlier_air(&self, case: &Case) -> Option<&'static str> {
+        let change =
+            case.changes_since(&self.identity.case)?.into_iter().find(|change| change.key == "air")?;
+        Some(if change.before.is_some() { "air=none" } else { "air={}" })
     }
 
     /// Whether the saved run's bubbles had the local drag, as in every released checkpoint, and those of `case` have not.

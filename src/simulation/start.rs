@@ -123,7 +123,7 @@ fn set_up(
             let had_local_drag = resumption.had_local_drag(&case);
             let kept = [
                 (!draft.names_interface && resumption.had_plic(&case)).then_some("numerics.interface=plic"),
-                (!draft.names_air && resumption.had_air(&case)).then_some("air={}"),
+                resumption.earlier_air(&case).filter(|_| !draft.names_air),
                 had_local_drag.then_some("mixture.drag=local"),
             ];
             let mut kept = kept.into_iter().flatten().map(str::to_owned);

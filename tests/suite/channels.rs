@@ -50,6 +50,9 @@ output: {{gauges: {{a: [10], b: [20], end: [29.9]}}}}"
     assert!((results.number("boundaries.xmin.discharge") / discharge + 1.0).abs() < 1e-3);
     assert!((results.number("boundaries.xmax.discharge") / discharge - 1.0).abs() < 5e-3);
     assert!((depth("end") - tailwater).abs() < 2e-4);
+    let levels = results.history("b.level");
+    let last = &levels[levels.len() - 20..];
+    assert!(last.iter().all(|level| (level - last[0]).abs() < 2e-4), "it ripples: {last:?}");
     for (gauge, exact) in [("a", a), ("b", b)] {
         let error = (depth(gauge) - tailwater) / (exact - tailwater) - 1.0;
         println!("the rise at {gauge}: {:+.1}%", 100.0 * error);

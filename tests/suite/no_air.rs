@@ -1,6 +1,7 @@
 //! `air: none`, against exact solutions and the flow of two fluids.
 
 use crate::common::{Project, Shape, repository, tank};
+use crate::user::expect_exit;
 use std::f64::consts::TAU;
 
 const NO_AIR: &str = "air=none";
@@ -73,4 +74,64 @@ fn long_steps_keep_the_water_within_bounds() {
     let results = Project::new()
         .solve_file(&repository("examples/weir/case.yaml"), &[NO_AIR, "time.courant=5", "time.end=0.5"]);
     assert!(results.field("water_fraction").iter().all(|cell| (cell.1[0] - 0.5).abs() < 0.5 + 1e-9));
+}
+
+/// The start holds the voids' pressure, and the multigrid's aggregates are chosen then.
+#[test]
+fn flat_cells_beside_a_void_need_few_pressure_iterations() {
+    let project = Project::with_block(Shape::Quadrilateral, [5, 300, 1], [2.0, 1.0, 1.0], 0.0, [0.0; 3]);
+    let case = format!(
+        "{}initial: {{water: {{box: {{min: [-1, -1], max: [0.77, 0.57]}}}}}}\ntime: {{step: 0.0005, end: 0.01}}",
+        tank(2, "wall", "atmosphere")
+    );
+    let [voids, air] =
+        [NO_AIR, TWO_FLUIDS].map(|air| project.solve(&case, &[air]).number("pressure_iterations"));
+    assert!(voids <= 4.0 * air, "{voids} and {air}");
+}
+
+fn still_tank() -> String {
+    format!("{}initial: {{level: 0.43}}\ntime: {{end: steady}}", tank(2, "wall", "atmosphere"))
+}
+
+#[test]
+fn it_is_the_default_only_for_steady_flow_in_an_open_channel() {
+    let project = Project::with_block(Shape::Quadrilateral, [8, 8, 1], [1.0; 3], 0.0, [0.0; 3]);
+    project.write("case.yaml", &format!("mesh: mesh.msh\n{}", still_tank()));
+    let has_no_air = |settings: &[&str]| {
+        let run =
+            ["run", "case.yaml", "--output", "results", "--overwrite", "--set", "time.max_iterations=1"];
+        let output = project
+            .nappe(&Vec::from_iter(run.into_iter().chain(settings.iter().flat_map(|&own| ["--set", own]))));
+        assert!(matches!(output.status.code(), Some(0 | 4)), "{output:?}");
+        project.read("results/case.yaml").contains("air: none")
+    };
+    assert!(has_no_air(&[]));
+    for settings in [
+        &[TWO_FLUIDS][..],
+        &["time.end=0.01"],
+        &["boundaries.ymax=wall"],
+        &["boundaries.xmax=atmosphere"],
+        &["boundaries.ymax=wall", "boundaries.xmax=atmosphere"],
+        &["turbulence=reynolds-stress"],
+        &["water.density=10"],
+        &["gates.leaf.shape.box={min: [0.5, 0.1], max: [0.6, 2]}"],
+    ] {
+        assert!(!has_no_air(settings), "{settings:?}");
+    }
+}
+
+#[test]
+fn a_resumed_run_keeps_the_air_that_it_began_with() {
+    let project = Project::with_block(Shape::Quadrilateral, [8, 8, 1], [1.0; 3], 0.0, [0.0; 3]);
+    let resume = |setting: &str| {
+        project.nappe(&["run", "case.yaml", "--output", "results", "--resume", "--set", setting])
+    };
+    project.solve(&still_tank(), &["time.end=0.01"]);
+    expect_exit(2, resume(NO_AIR));
+    expect_exit(0, resume("time.end=steady"));
+    assert!(project.read("results/case.yaml").contains("density: 1.204"));
+
+    project.solve(&still_tank(), &[]);
+    expect_exit(0, resume("time.end=20"));
+    assert!(project.read("results/case.yaml").contains("air: none"));
 }

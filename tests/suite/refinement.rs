@@ -44,7 +44,7 @@ fn long_fine_even_cells_give_bos_s_head_though_the_air_is_stirred() {
     let project = weir();
     let slice = project.read("case.yaml").replace("0.04", "0.005").replace("0.0024", "0.0003");
     project.write("case.yaml", &slice.replace("0.01]", "0.002]"));
-    expect_exit(0, project.run(&["--quiet"]));
+    expect_exit(0, project.run(&["--quiet", "--set", "air.density=1.204"]));
     assert_bos_s_head(&serde_json::from_str(&project.read("results/summary.json")).unwrap());
 }
 

@@ -76,23 +76,20 @@ struct Level {
 struct BlockExits {
     cells: Range<usize>,
     faces: Range<usize>,
-    exits: Exits,
+    exits: Vec<InnerExit>,
+}
+
+/// Counted from the block's first cell and face, in two thirds of the space.
+struct InnerExit {
+    cells: [u16; 2],
+    /// Twice the face, plus one if it points against the way out.
+    side: u32,
 }
 
 fn stays_in_block(mesh: &Mesh, cell: usize, exit: Link) -> bool {
     exit.other() < mesh.owned_cells()
         && exit.other() / BLOCK == cell / BLOCK
         && mesh.shift(exit.face()) == DVec3::ZERO
-}
-
-/// The slices begin at the cell and the face in `firsts`.
-#[inline(always)]
-fn pass_on(exits: &Exits, firsts: (usize, usize), imbalance: &mut [f64], flux: &mut [f64]) {
-    for &(cell, exit) in exits {
-        let excess = imbalance[cell as usize - firsts.0];
-        flux[exit.face() - firsts.1] += f64::from(exit.sign()) * excess;
-        imbalance[exit.other() - firsts.0] += excess;
-    }
 }
 
 /// The parts of `values` in `ranges`, which must rise.
@@ -110,20 +107,25 @@ fn parts(
 impl Level {
     /// `exits` are those of one level, with the last block first.
     fn new(mesh: &Mesh, exits: &[(u32, Link)]) -> Self {
-        let (inner, out_of_blocks): (Exits, Exits) =
+        let (inner, mut out_of_blocks): (Exits, Exits) =
             exits.iter().partition(|(cell, exit)| stays_in_block(mesh, *cell as usize, *exit));
         let block = |exits: &[(u32, Link)]| {
             let first = exits[0].0 as usize / BLOCK * BLOCK;
             let faces = exits.iter().map(|(_, exit)| exit.face());
             let (low, high) =
                 faces.fold((usize::MAX, 0), |(low, high), face| (low.min(face), high.max(face)));
+            let inner = |&(cell, exit): &(u32, Link)| InnerExit {
+                cells: [cell as usize, exit.other()].map(|cell| (cell - first) as u16),
+                side: (2 * (exit.face() - low) + exit.side()) as u32,
+            };
             BlockExits {
                 cells: first..mesh.owned_cells().min(first + BLOCK),
                 faces: low..high + 1,
-                exits: exits.to_vec(),
+                exits: exits.iter().map(inner).collect(),
             }
         };
         let blocks = inner.chunk_by(|a, b| a.0 as usize / BLOCK == b.0 as usize / BLOCK).rev();
+        out_of_blocks.shrink_to_fit();
         Self { within_blocks: blocks.map(block).collect(), out_of_blocks }
     }
 
@@ -133,10 +135,16 @@ impl Level {
         let mut tasks: Vec<_> =
             of_cells.zip(parts(flux, blocks.iter().map(|block| block.faces.clone()))).collect();
         parallel::each_task(&mut tasks, |index, (imbalance, flux)| {
-            let BlockExits { cells, faces, exits } = &blocks[index];
-            pass_on(exits, (cells.start, faces.start), imbalance, flux);
+            for &InnerExit { cells: [from, to], side } in &blocks[index].exits {
+                let excess = imbalance[usize::from(from)];
+                flux[side as usize / 2] += [1.0, -1.0][side as usize % 2] * excess;
+                imbalance[usize::from(to)] += excess;
+            }
         });
-        pass_on(&self.out_of_blocks, (0, 0), imbalance, flux);
+        for &(cell, exit) in &self.out_of_blocks {
+            flux[exit.face()] += f64::from(exit.sign()) * imbalance[cell as usize];
+            imbalance[exit.other()] += imbalance[cell as usize];
+        }
     }
 }
 

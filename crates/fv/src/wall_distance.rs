@@ -28,7 +28,7 @@ pub struct WallFace {
     /// Among its rank's boundary faces.
     address: Address,
     pub centre: DVec3,
-    pub area: DVec3,
+    pub normal: DVec3,
     radius: f64,
     roughness: f32,
 }
@@ -42,14 +42,26 @@ impl WallFace {
                 Address { rank: mesh.ranks().index() as u32, index: (face - mesh.interior_faces) as u32 };
             let centre = mesh.face_centre(face);
             let radius = centre.distance(mesh.nodes[mesh.face_nodes(face)[0] as usize]);
-            Some((face, Self { address, centre, area: mesh.face_area(face), radius, roughness }))
+            Some((
+                face,
+                Self { address, centre, normal: mesh.face_area(face).normalize(), radius, roughness },
+            ))
         })
     }
 
     fn seen_from(&self, point: DVec3) -> NearestWall {
         let reach = point - self.centre;
-        let beyond = (reach.reject_from(self.area).length() - self.radius).max(0.0);
-        let distance = (reach.project_onto(self.area).length_squared() + beyond.powi(2)).sqrt() as f32;
+        let height = reach.dot(self.normal);
+        let squared_offset = (reach - height * self.normal).length_squared();
+        if squared_offset <= self.radius * self.radius {
+            return NearestWall {
+                distance: height.abs() as f32,
+                roughness: self.roughness,
+                is_past_edge: false,
+            };
+        }
+        let beyond = squared_offset.sqrt() - self.radius;
+        let distance = (height * height + beyond * beyond).sqrt() as f32;
         NearestWall { distance, roughness: self.roughness, is_past_edge: beyond as f32 > 0.5 * distance }
     }
 }
@@ -139,7 +151,7 @@ pub fn corner_wall_cells(mesh: &Mesh, walls: Walls) -> Vec<Option<NearestWall>> 
             // Cells around a sharp edge, or behind a thin wall, are in no layer of this face's.
             let centre = mesh.centres[cell] + shift;
             let wall = face.seen_from(centre);
-            if (face.centre - centre).dot(face.area.normalize()) as f32 > 0.95 * wall.distance {
+            if (face.centre - centre).dot(face.normal) as f32 > 0.95 * wall.distance {
                 candidates.push((cell, wall));
             }
         }

@@ -89,7 +89,7 @@ impl Cells {
         self.shapes.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn face(&self, cell: usize, face: usize) -> Ring {
         Ring::of_cell(self.shapes[cell], &self.corners[cell], face)
     }

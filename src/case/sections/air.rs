@@ -3,6 +3,7 @@
 use super::context::{Context, SurfaceModel};
 use super::physics::{fluid, is_as_dense_as_water};
 use crate::case::syntax::{Entry, Location, NOT_NEGATIVE, POSITIVE, Value, keys, same_word};
+use crate::case::validated::End;
 use nappe_base::error::Result;
 use nappe_solver::settings::{Boundary, Fluid, TurbulenceModel};
 
@@ -26,9 +27,9 @@ pub fn read(
     mut entry: Entry,
     (water, of_water): (Fluid, Option<Location>),
     context: &Context,
-    boundaries: &[Boundary],
+    (boundaries, has_gates): (&[Boundary], bool),
 ) -> Result<(Fluid, bool)> {
-    if !entry.is_given() && is_as_dense_as_water(water) && can_omit_air(context, boundaries) {
+    if !entry.is_given() && !has_gates && is_as_dense_as_water(water) && can_omit_air(context, boundaries) {
         entry.set(NO_AIR);
     }
     let (location, unused) = (of_water.unwrap_or(entry.location.clone()), context.surface.if_no_air());
@@ -57,9 +58,12 @@ pub fn read(
     Ok((if context.surface == SurfaceModel::Tracked { vacuum } else { air }, is_none))
 }
 
-/// Whether `air: none` has been shown to give the flow of two fluids with these models and boundaries.
+/// Whether `air: none` has been shown to give the flow of two fluids with these models and boundaries. A splash falls
+/// differently without the air, so a timed run keeps it.
 fn can_omit_air(context: &Context, boundaries: &[Boundary]) -> bool {
     context.surface == SurfaceModel::Vof
+        && matches!(context.end, End::Steady { .. })
+        && context.sediment.is_none()
         && !matches!(context.turbulence, TurbulenceModel::ReynoldsStress | TurbulenceModel::LargeEddy(_))
         && is_open_channel(context, boundaries)
 }

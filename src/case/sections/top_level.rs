@@ -36,7 +36,7 @@ keys! {
         /// The water.
         water: Form::Section(WaterKeys::declared());
         /// With `none`, [no flow is solved in the air](../guide/models.md#the-air). With any key, it is.
-        air: Form::SectionOrWord(AirKeys::declared(), air::NO_AIR), default_note = "`none` in an open channel";
+        air: Form::SectionOrWord(AirKeys::declared(), air::NO_AIR), default_note = "`none` for steady flow in an open channel";
         /// May be zero without levels or gauges.
         gravity: Form::Vector, unit = "m/s²", default_note = format!("{GRAVITY} downwards");
         /// 0.0728 for clean water at 20 °C. It shortens the step on fine cells.
@@ -120,7 +120,8 @@ pub fn read(document: &Document, loaded: Option<&Loaded>) -> Result<Parsed> {
         return Err(location.error("`surface: tracked` needs gravity, and a surface to move; give the top of the mesh `type: atmosphere`"));
     }
     let names_air = keys.air.is_given();
-    let (air, has_voids) = air::read(keys.air, (water, of_water), &context, &boundaries)?;
+    let (air, has_voids) =
+        air::read(keys.air, (water, of_water), &context, (&boundaries, keys.gates.is_given()))?;
     let bubbles = mixture::read(keys.mixture, &context)?;
     let driving = physics::driving(keys.driving, mesh)?;
     let output = output::read(keys.output, &context)?;

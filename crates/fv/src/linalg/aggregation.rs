@@ -5,7 +5,7 @@
 use super::block::Value;
 use super::matrix::Matrix;
 use super::pattern::Pattern;
-use nappe_base::parallel::BLOCK;
+use nappe_base::parallel::{self, BLOCK};
 use nappe_base::ranks::Address;
 use nappe_base::table::Table;
 
@@ -18,6 +18,8 @@ type Graph = Table<(u32, f32)>;
 type Couplings<'a> = &'a dyn Fn(usize, &mut Vec<(u32, f32)>);
 
 const UNMATCHED: u32 = u32::MAX;
+/// In the choice of pairs, over the sum of the couplings.
+const MAX_ANCHOR: f32 = 10.0;
 
 /// How one level maps to the next coarser.
 pub struct Aggregation {
@@ -30,7 +32,12 @@ pub struct Aggregation {
 impl Aggregation {
     /// Groups about 2^`matchings` unknowns into one, and returns each one's group.
     pub fn choose(pattern: &Pattern, matrix: &Matrix, matchings: usize) -> Vec<u32> {
-        let mut weights: Vec<f32> = matrix.inverse_diagonal(pattern).into_iter().map(f32::recip).collect();
+        // With all of a great anchor in its diagonal, a row would find its own kind weak, and tie down a row that is free.
+        let mut weights = parallel::collect(pattern.rows(), |row| {
+            let (anchor, couplings) = matrix.row(pattern, row);
+            let sum: f32 = couplings.sum();
+            sum + anchor.min(MAX_ANCHOR * sum).max(f32::MIN_POSITIVE)
+        });
         let mut parents: Vec<u32> = (0..pattern.rows() as u32).collect();
         let mut pair_up = |couplings: Couplings| {
             let (pairs, count) = match_pairs(couplings, &weights);

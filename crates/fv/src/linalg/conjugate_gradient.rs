@@ -15,6 +15,8 @@ use nappe_base::profile::Kernel;
 const MAX_ITERATIONS: usize = 200;
 /// What one solve in single precision can take off a residual.
 const BEST_REDUCTION: f64 = 1e-6;
+/// Of the limit on the residual.
+const FAR_WITHIN: f64 = 0.1;
 /// New aggregates cost about as much as this many iterations.
 const REBUILD_COST: f64 = 60.0;
 
@@ -33,6 +35,8 @@ pub struct Tolerance<'a> {
     pub energy: f64,
     /// Of the weighted residual.
     pub reduction: f64,
+    /// A residual within its limit must also have fallen to this share of itself, unless it is far within.
+    pub required_reduction: f64,
 }
 
 pub struct ConjugateGradient {
@@ -118,8 +122,9 @@ impl ConjugateGradient {
             reduction = (ranks.sum(squares) / all_rows).sqrt();
             old_r_dot_z = r_dot_z;
             let energy = alpha * r_dot_z * scale * scale;
+            let share = if reduction <= tolerance.required_reduction { 1.0 } else { FAR_WITHIN };
             if reduction < tolerance.reduction.max(BEST_REDUCTION)
-                || (reduction * scale <= tolerance.residual && energy <= tolerance.energy)
+                || (reduction * scale <= share * tolerance.residual && energy <= tolerance.energy)
             {
                 break;
             }
@@ -182,10 +187,11 @@ mod tests {
         };
         let exact =
             |row: usize| (7.0 * (row % side) as f64 / side as f64).sin() + (row / side) as f64 / side as f64;
+        let anchor = |row: usize| if row / side + 1 == side { conductance(row, row) } else { 0.0 };
         let pattern = Pattern::new(rows, neighbours);
         let (mut matrix, mut rhs) = (Matrix::zeros(&pattern), vec![0.0; rows]);
         matrix.assemble(&pattern, &mut rhs[..], |row, couplings, rhs| {
-            let anchor = if row / side + 1 == side { conductance(row, row) } else { 0.0 };
+            let anchor = anchor(row);
             *rhs = f64::from(anchor) * exact(row);
             for (coupling, other) in couplings.iter_mut().zip(neighbours(row)) {
                 *coupling = conductance(row.min(other), row.max(other));
@@ -196,10 +202,13 @@ mod tests {
         let (mut solver, mut solution) = (ConjugateGradient::new(kind), vec![0.0; rows]);
         solver.prepare(&pattern, &matrix);
         let tolerance = Tolerance {
-            weights: &matrix.inverse_diagonal(&pattern),
+            weights: &Vec::from_iter(
+                (0..rows).map(|row| (anchor(row) + matrix.row(&pattern, row).1.sum::<f32>()).recip()),
+            ),
             residual: 0.0,
             energy: 0.0,
             reduction: 0.0,
+            required_reduction: 0.0,
         };
         let iterations =
             solver.solve((&pattern, &matrix), &rhs, &mut solution, &mut vec![f32::NAN; 3 * rows], &tolerance);

@@ -72,13 +72,6 @@ impl Matrix {
         (slice[0][lane], slice[HEADER..].iter().map(move |lanes| lanes[lane]))
     }
 
-    pub(super) fn inverse_diagonal(&self, pattern: &Pattern) -> Vec<f32> {
-        parallel::collect(pattern.rows(), |row| {
-            let (span, lane) = pattern.locate(row);
-            self.coefficients[span.start + 1][lane]
-        })
-    }
-
     /// Sets every row: `row` fills in its couplings and its item of `outputs`, and returns its anchor.
     pub fn assemble<O: Outputs>(
         &mut self,

@@ -34,8 +34,11 @@ impl Flow {
         self.update_boundaries(step)?;
         self.extrapolate_mass_flux(step);
         self.assemble_momentum(time_scheme);
-        for _ in 0..self.correctors(step) {
+        for later_correctors in (0..self.correctors(step)).rev() {
             self.predict_velocity(step);
+            if later_correctors == 0 {
+                self.momentum.face_terms = Default::default();
+            }
             self.correct_pressure(step, self.rates.activity);
         }
         self.set_reference_pressure();

@@ -42,6 +42,7 @@ impl Flow {
         flow.check_closed_regions()?;
         flow.update_boundaries(0.0)?;
         flow.initialise_pressure_and_fluxes();
+        flow.grid.workspace.free();
         flow.add_turbulence();
         if let Some(turbulence) = earlier.and_then(|fields| fields.eddies) {
             for (_, model) in &mut flow.scalar_models {
@@ -118,7 +119,8 @@ impl Flow {
 
     /// By a trial step, of which only the pressure and the acceleration are kept.
     fn find_pressure(&mut self) {
-        let flux = self.state.flux.to_vec();
+        // A third array of fluxes would be the peak of the memory.
+        self.phases.surface.water_flux.copy_from_slice(&self.state.flux);
         let step = f64::from(0.5 / self.rates.water_rate.value.max(self.rates.air_rate.value)).min(0.01);
         self.assemble_momentum(TimeScheme::Transient(step as f32));
         self.gather_body_forces();
@@ -127,8 +129,9 @@ impl Flow {
                 flow.momentum.predict(&flow.grid, &flow.state, step);
             }
             flow.correct_pressure(step, scales);
-            flow.state.flux.copy_from_slice(&flux);
+            flow.state.flux.copy_from_slice(&flow.phases.surface.water_flux);
         });
+        self.phases.surface.set_upwind_water_flux(&self.grid.mesh, &self.state.flux);
         self.set_reference_pressure();
         self.rates.activity = self.expected_scales(step);
     }

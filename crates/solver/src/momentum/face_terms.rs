@@ -27,13 +27,8 @@ const UPWIND_SHARE: f32 = 0.02;
 const VOID_TIME: f64 = 0.1;
 
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
-#[repr(C)]
-pub struct FaceTerms {
-    /// Unaligned, to save space.
-    force_and_diffusion: [f32; 4],
-    /// The neighbour's viscosity less the owner's, but no more than twice the smaller.
-    pub viscosity_jump: f32,
-}
+#[repr(transparent)]
+pub struct FaceTerms(Vec4);
 
 /// A void has no momentum equation. Its fluxes only make way for the water, and die away.
 #[inline(always)]
@@ -45,19 +40,19 @@ impl FaceTerms {
     /// On the owner, and reversed on the neighbour: diffusion, and convection beyond upwind.
     #[inline(always)]
     pub fn force(&self) -> Vector {
-        Vector::from_vec4(Vec4::from(self.force_and_diffusion))
+        Vector::from_vec4(self.0)
     }
 
     /// Adds a force on the owner.
     #[inline(always)]
     pub fn add_force(&mut self, force: Vector) {
-        self.force_and_diffusion = (self.force() + force).extend(self.diffusion()).into();
+        self.0 = (self.force() + force).extend(self.diffusion());
     }
 
     /// The implicit coefficient.
     #[inline(always)]
     pub fn diffusion(&self) -> f32 {
-        self.force_and_diffusion[3]
+        self.0.w
     }
 }
 
@@ -96,6 +91,19 @@ pub(super) fn exact_share(mass_flux: f32, diffusion: f32) -> f32 {
 #[inline(always)]
 fn min_wet_density(state: &State) -> f32 {
     0.5 * state.water.density as f32
+}
+
+/// Gives the part of a cell's viscosity whose transposed stress is not among the forces on its faces.
+#[inline(always)]
+pub(super) fn viscosity_in_cells(grid: &Grid, state: &State) -> impl Fn(&CellProperties) -> f32 {
+    let max_density = match (state.stress_includes_transpose, grid.needs_corrections()) {
+        (true, _) => 0.0,
+        (false, true) => min_wet_density(state),
+        (false, false) => f32::INFINITY,
+    };
+    move |fluid| {
+        fluid.viscosity + if fluid.density > max_density { 0.0 } else { fluid.density * fluid.eddy_viscosity }
+    }
 }
 
 pub fn interior_terms<const CORRECTED: bool, const ONE_FLUID: bool>(
@@ -227,30 +235,16 @@ fn block_terms<const CORRECTED: bool, const ONE_FLUID: bool>(
                 face.span(),
             );
         let offset_flux = (skew - (velocity[owner] + jump * share + skew) * old_weight).dot(face.area());
-        let [near_viscosity, far_viscosity] = [near, far]
-            .map(|fluid| if CORRECTED && is_wet(&fluid) { fluid.viscosity } else { fluid.total_viscosity() });
-        terms[index] = FaceTerms {
-            force_and_diffusion: force.extend(diffusion).into(),
-            viscosity_jump: (far_viscosity - near_viscosity)
-                .fast_min(2.0 * near_viscosity)
-                .fast_max(-2.0 * far_viscosity),
-        };
+        terms[index] = FaceTerms(force.extend(diffusion));
         offsets[index] = offset_flux + old_weight * fluxes[index] as f32
             - (persisting - old_weight) * step * excess[index];
     }
 }
 
 /// Adds the forces of a stress model, if there is one.
-pub fn add_modelled_stress((grid, state): (&Grid, &State), terms: &mut [FaceTerms]) {
+pub fn add_modelled_stress(state: &State, terms: &mut [FaceTerms]) {
     let Some(forces) = &state.stress_forces else { return };
-    parallel::each(terms.len(), terms, |face, terms| {
-        terms.add_force(forces[face]);
-        if state.stress_includes_transpose {
-            let [near, far] =
-                grid.mesh.face_slots[face].map(|slot| state.properties[slot as usize].viscosity);
-            terms.viscosity_jump = (far - near).fast_min(2.0 * near).fast_max(-2.0 * far);
-        }
-    });
+    parallel::each(terms.len(), terms, |face, terms| terms.add_force(forces[face]));
 }
 
 /// With the offset of its flux.
@@ -317,5 +311,5 @@ pub fn boundary_terms(
         force +=
             if *condition == Condition::Slip { transposed.project_onto(face.area()) } else { transposed };
     }
-    (FaceTerms { force_and_diffusion: force.extend(diffusion).into(), viscosity_jump: 0.0 }, flux_offset)
+    (FaceTerms(force.extend(diffusion)), flux_offset)
 }

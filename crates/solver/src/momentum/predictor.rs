@@ -7,7 +7,7 @@
 //! The time scheme is implicit Euler, or Crank-Nicolson where that is bounded. The unknown is the change in u up to the
 //! time within the step at which the fluxes act.
 
-use super::face_terms::{FaceTerms, add_modelled_stress, boundary_terms, interior_terms};
+use super::face_terms::{FaceTerms, add_modelled_stress, boundary_terms, interior_terms, viscosity_in_cells};
 use super::fourth_order::FourthOrder;
 use crate::boundary::{Boundaries, Condition};
 use crate::settings::Numerics;
@@ -100,10 +100,9 @@ impl Momentum {
     ) {
         self.advance_boundary_values(grid, boundaries, state, time_scheme.step());
         let (flow, interior, scheme) = ((grid, &*state), grid.mesh.interior_faces, self.scheme);
-        if self.face_terms.is_empty() {
-            self.face_terms = grid.workspace.array(grid.mesh.faces());
-            self.flux_offsets = grid.workspace.array(grid.mesh.faces());
-        }
+        (self.face_terms, self.flux_offsets) = Default::default();
+        self.face_terms = grid.workspace.array(grid.mesh.faces());
+        self.flux_offsets = grid.workspace.array(grid.mesh.faces());
         let (inner, outer) = (&mut self.face_terms[..], &mut self.flux_offsets[..]).split(interior);
         let on_faces = match (grid.needs_corrections(), state.is_one_fluid()) {
             (false, false) => interior_terms::<false, false>,
@@ -119,7 +118,7 @@ impl Momentum {
             (*terms, *offset) =
                 boundary_terms(flow, scheme, time_scheme, &boundaries.conditions[index], interior + index)
         });
-        add_modelled_stress(flow, &mut self.face_terms);
+        add_modelled_stress(state, &mut self.face_terms);
     }
 
     /// Moves the boundary slots on to the time at which the fluxes act.
@@ -170,7 +169,9 @@ impl Momentum {
         let (terms, mut change) = ((&self.face_terms[..], &self.body_force), self.change.write());
         let fourth_order = self.fourth_order.as_ref();
         let (mut matrix, cells) = (grid.matrix(), grid.mesh.cells());
-        let (mut rhs, mut time_weights) = (grid.workspace.array(cells), grid.workspace.array(cells));
+        let [mut rhs, mut spare] = [(); 2].map(|()| grid.workspace.array(cells));
+        // As long as the pressure's arrays, so that one of those can follow it in its buffer.
+        let mut time_weights = grid.workspace.array(grid.mesh.slots());
         let outputs = (&mut rhs[..], &mut time_weights[..], &mut change[..]);
         let of_links = grid.link_bytes() + grid.pattern.bytes();
         let of_state = size_of_val(&state.mass_flux[..])
@@ -204,14 +205,7 @@ impl Momentum {
             old_inertia + inertia * (weights.theta.recip() - 1.0) + to_boundary
         });
         drop(timer);
-        linalg::relax(
-            &grid.pattern,
-            &matrix,
-            &rhs,
-            &mut change,
-            &mut grid.workspace.array(cells),
-            self.tolerance,
-        );
+        linalg::relax(&grid.pattern, &matrix, &rhs, &mut change, &mut spare, self.tolerance);
         time_weights
     }
 }
@@ -233,9 +227,12 @@ impl Row {
         couplings: &mut Couplings,
     ) -> Self {
         let (velocity, flows) = (&state.velocity[..], &state.mass_flux[..face_terms.len()]);
+        let (properties, viscosity) =
+            (&state.properties[..grid.volumes.len()], viscosity_in_cells(grid, state));
+        let own_viscosity = viscosity(&properties[cell]);
         for link in links_ahead(&grid.mesh, cell) {
             prefetch!(link.face() => face_terms, flows);
-            prefetch!(link.other() => velocity);
+            prefetch!(link.other() => velocity, properties);
         }
         let (own, cells) = (velocity[cell], grid.volumes.len());
         let (mut force, mut viscosity_gradient) = (Vector::ZERO, Vector::ZERO);
@@ -246,7 +243,10 @@ impl Row {
             (convection, diffusion, *coupling) =
                 (convection + inflow, diffusion + terms.diffusion(), inflow + terms.diffusion());
             force += (velocity[link.other()] - own) * inflow + terms.force() * sign;
-            viscosity_gradient += weight * (sign * terms.viscosity_jump);
+            // No more than twice the smaller of the two.
+            let other = properties.get(link.other()).map_or(own_viscosity, &viscosity);
+            viscosity_gradient +=
+                weight * (other - own_viscosity).fast_min(2.0 * own_viscosity).fast_max(-2.0 * other);
             if link.other() >= cells {
                 to_boundary += std::mem::take(coupling);
             }

@@ -12,7 +12,7 @@ use super::face_force::{FaceForce, FacePrediction, FaceResponse};
 use super::rhie_chow::{FluxPredictor, VOID_DENSITY_SHARE};
 use crate::boundary::Boundaries;
 use crate::courant::FlowScales;
-use crate::settings::{LinearSolver, PressureScheme, Settings};
+use crate::settings::{InterfaceScheme, LinearSolver, PressureScheme, Settings};
 use crate::state::{State, mass_weight};
 use nappe_base::checkpoint::{Archive, records};
 use nappe_base::parallel;
@@ -24,9 +24,14 @@ use nappe_mesh::Mesh;
 /// A flow this slow, in cell volumes a second, is round-off.
 const STILL: f64 = 1e-7;
 
+/// With the implicit surface. What a solve leaves over moves the surface for a long step, and a solve that gains less than about a
+/// decade then leaves more to the next one. The ripples that grow so would keep a flow from settling.
+const LONG_STEP_REDUCTION: f64 = 0.05;
+
 pub struct Pressure {
     scheme: PressureScheme,
     tolerance: f64,
+    required_reduction: f64,
     /// False with `central` on an orthogonal mesh, where its short Rhie-Chow term damps too little by itself.
     is_step_independent: bool,
     pub flux_correction: FluxCorrection,
@@ -53,6 +58,10 @@ impl Pressure {
         Self {
             scheme: numerics.pressure,
             tolerance: numerics.pressure_tolerance,
+            required_reduction: match numerics.interface {
+                InterfaceScheme::Implicit => LONG_STEP_REDUCTION,
+                InterfaceScheme::Plic => f64::INFINITY,
+            },
             is_step_independent: numerics.convection != nappe_fv::ConvectionScheme::Central
                 || grid.needs_corrections(),
             flux_correction: FluxCorrection::new(grid, |face| boundaries.at(mesh, face).holds_pressure()),
@@ -242,7 +251,8 @@ impl Pressure {
         let (weights, scratch) = arrays.split_at_mut(grid.pattern.rows());
         let weight = |cell: usize| if state.is_void(cell) { VOID_DENSITY_SHARE as f32 } else { 1.0 };
         parallel::fill(weights, |cell| weight(cell) / grid.volumes[cell]);
-        let tolerance = Tolerance { weights, residual, energy, reduction };
+        let tolerance =
+            Tolerance { weights, residual, energy, reduction, required_reduction: self.required_reduction };
         self.correction.change_cells(mesh, |correction| {
             parallel::fill(correction, |_| 0.0);
             self.iterations +=

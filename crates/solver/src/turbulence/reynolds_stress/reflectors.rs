@@ -29,7 +29,7 @@ struct Corner([Reflector; 3]);
 
 impl WallSearch for Corner {
     fn accept(&mut self, Candidate { face, from, wall }: Candidate) -> bool {
-        let normal = face.area.normalize();
+        let normal = face.normal;
         let facing = (face.centre - from).dot(normal) as f32 / wall.distance;
         let seen = Reflector { distance: wall.distance, normal: normal.as_vec3(), facing };
         let is_same = |known: &Reflector| known.normal.dot(seen.normal).abs() > SAME_WALL;
