@@ -19,6 +19,9 @@ use std::ops::Range;
 /// it would vibrate faster than any step can follow, so a face has at least this share of its wetted part's.
 const WETTED_INERTIA: f64 = 0.5;
 
+/// The tangent of 80°. Beyond it, the lagged correction makes bursts in the air, and is limited (after Jasak 1996).
+const MAX_AIR_OBLIQUITY: f32 = 6.0;
+
 /// The inertia of a void, over that of air. It is so small that each connected void has one pressure.
 pub(super) const VOID_DENSITY_SHARE: f64 = 0.05;
 
@@ -153,7 +156,11 @@ impl TransientFlux<'_> {
                 let lagged = |cell: usize| {
                     state.acceleration[cell] * (properties[cell].min_density() / properties[cell].density)
                 };
-                products += lagged(owner).lerp(lagged(neighbour), share) * face.non_orthogonal_area() * step;
+                let mut oblique = face.non_orthogonal_area();
+                if !ONE_FLUID && near.density.fast_max(far.density) < state.max_air_density() {
+                    oblique = oblique.clamp_length_max(MAX_AIR_OBLIQUITY * face.area().length());
+                }
+                products += lagged(owner).lerp(lagged(neighbour), share) * oblique * step;
             }
 
             let mut density = if ONE_FLUID {
