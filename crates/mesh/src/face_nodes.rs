@@ -1,8 +1,7 @@
 //! The nodes of each face. Those of a cell with a fixed shape follow from its corners, and listing them too would take a
 //! twentieth of a run's memory.
 
-use crate::mesh::Mesh;
-use crate::shape::Ring;
+use crate::shape::{Ring, Shape};
 use nappe_base::table::Table;
 use serde::{Deserialize, Serialize};
 use std::ops::Deref;
@@ -13,13 +12,20 @@ pub(crate) enum FaceDefinitions {
     OfOwners(Vec<LocalFace>),
 }
 
-/// Twice a face's place in its owner's [`Shape::faces`](crate::Shape::faces), plus one if it is split along its other diagonal.
+/// Twice a face's place in its owner's [`Shape::faces`], plus one if it is split along its other diagonal.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct LocalFace(u8);
 
 impl LocalFace {
     pub fn new(place: usize, has_other_diagonal: bool) -> Self {
         Self(2 * place as u8 + u8::from(has_other_diagonal))
+    }
+
+    /// Given its owner's.
+    #[inline(always)]
+    pub fn nodes(self, shape: Shape, corners: &[u32]) -> FaceNodes<'static> {
+        let ring = Ring::of_cell(shape, corners, usize::from(self.0 / 2));
+        FaceNodes { listed: &[], ring: if self.0 % 2 == 1 { ring.other_diagonal() } else { ring } }
     }
 }
 
@@ -40,30 +46,14 @@ impl Deref for FaceNodes<'_> {
     }
 }
 
-impl FaceNodes<'_> {
+impl<'a> FaceNodes<'a> {
+    #[inline(always)]
+    pub(crate) fn listed(listed: &'a [u32]) -> Self {
+        Self { listed, ring: Ring::EMPTY }
+    }
+
     #[inline(always)]
     pub fn each(self) -> impl ExactSizeIterator<Item = u32> + Clone {
         (0..self.len()).map(move |place| self[place])
-    }
-}
-
-impl Mesh {
-    /// Wound anticlockwise about the area vector. In 2D the owner lies left of the edge.
-    #[inline(always)]
-    pub fn face_nodes(&self, face: usize) -> FaceNodes<'_> {
-        match &self.face_definitions {
-            FaceDefinitions::Listed(table) => FaceNodes { listed: &table[face], ring: Ring::EMPTY },
-            FaceDefinitions::OfOwners(faces) => {
-                let (owner, LocalFace(code)) = (self.sides(face).0, faces[face]);
-                let ring = Ring::of_cell(self.shapes[owner], &self.cell_nodes[owner], usize::from(code / 2));
-                FaceNodes { listed: &[], ring: if code % 2 == 1 { ring.other_diagonal() } else { ring } }
-            }
-        }
-    }
-
-    /// The positions of those nodes.
-    #[inline(always)]
-    pub fn face_points(&self, face: usize) -> impl ExactSizeIterator<Item = glam::DVec3> + Clone {
-        self.face_nodes(face).each().map(|node| self.nodes[node as usize])
     }
 }

@@ -1,6 +1,6 @@
 //! The arrays of a finished mesh.
 
-use crate::face_nodes::FaceDefinitions;
+use crate::face_nodes::{FaceDefinitions, FaceNodes};
 use crate::geometry;
 use crate::link::Link;
 use crate::part::{self, Part};
@@ -142,6 +142,24 @@ impl Mesh {
     #[inline]
     pub fn slots(&self) -> usize {
         self.cells() + self.faces() - self.interior_faces
+    }
+
+    /// Wound anticlockwise about the area vector. In 2D the owner lies left of the edge.
+    #[inline(always)]
+    pub fn face_nodes(&self, face: usize) -> FaceNodes<'_> {
+        match &self.face_definitions {
+            FaceDefinitions::Listed(table) => FaceNodes::listed(&table[face]),
+            FaceDefinitions::OfOwners(faces) => {
+                let owner = self.sides(face).0;
+                faces[face].nodes(self.shapes[owner], &self.cell_nodes[owner])
+            }
+        }
+    }
+
+    /// The positions of those nodes.
+    #[inline(always)]
+    pub fn face_points(&self, face: usize) -> impl ExactSizeIterator<Item = DVec3> + Clone {
+        self.face_nodes(face).each().map(|node| self.nodes[node as usize])
     }
 
     /// The area vector, from owner to neighbour. Storing these and the centroids would take a tenth of a

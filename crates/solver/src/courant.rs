@@ -129,7 +129,7 @@ impl CourantMeter {
                 .sum();
             (base + 10.0 * tangents).recip().max(least)
         };
-        let varies = (0..mesh.owned_cells()).map(|cell| factor(cell) != base.recip()).global_any(mesh);
+        let varies = (0..mesh.cells()).map(|cell| factor(cell) != base.recip()).global_any(mesh);
         let rhie_chow_factors = if varies { CellField::from_fn(mesh, factor) } else { CellField::default() };
         Self { inverse_volumes, squared_frequencies, rhie_chow_factors, rhie_chow_factor: base.recip() }
     }

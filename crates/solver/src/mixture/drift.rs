@@ -101,9 +101,9 @@ impl Drift {
         let mut places = vec![faces.len() as u32; mesh.faces()];
         faces.iter().zip(0..).for_each(|(own, place)| places[own.1 as usize] = place);
         // Each block's cells, by the first of their faces. So the faces and the cells that are due both come first.
-        let mut blocks = vec![Vec::new(); mesh.owned_cells().div_ceil(BLOCK)];
+        let mut blocks = vec![Vec::new(); mesh.cells().div_ceil(BLOCK)];
         parallel::each_task(&mut blocks, |block, list| {
-            let cells = (block * BLOCK..mesh.owned_cells()).take(BLOCK).filter(|&cell| turnovers[cell] > 0.0);
+            let cells = (block * BLOCK..mesh.cells()).take(BLOCK).filter(|&cell| turnovers[cell] > 0.0);
             let first = |cell: usize| mesh.links[cell].iter().map(|link| places[link.face()]).min();
             list.extend(cells.filter_map(|cell| Some((first(cell)? as usize, cell))));
             list.sort_unstable();
@@ -124,7 +124,7 @@ impl Drift {
                 let exchange = exchanges[..due].get(places[link.face()] as usize);
                 exchange.map_or(0.0, |exchange| f64::from(link.sign()) * exchange.latest)
             };
-            parallel::each_block(mesh.owned_cells(), &mut fraction.write()[..], |cells, fractions| {
+            parallel::each_block(mesh.cells(), &mut fraction.write()[..], |cells, fractions| {
                 for &(_, cell) in blocks[cells.start / BLOCK].iter().take_while(|own| own.0 < due) {
                     fractions[cell - cells.start] -=
                         step.at(cell) * mesh.links[cell].iter().map(latest).sum::<f64>() / mesh.volumes[cell];

@@ -199,7 +199,7 @@ impl Pressure {
         if self.responses.is_empty() {
             self.responses = grid.workspace.array(mesh.faces());
             [self.imbalance, self.correction] = [(); 2].map(|()| grid.workspace.array(mesh.slots()));
-            self.imbalance[mesh.owned_cells()..].fill(0.0);
+            self.imbalance[grid.pattern.rows()..].fill(0.0);
         }
         self.face_forces.iter_mut().for_each(|force| force.linearise(&flux));
         let timer = Kernel::Fluxes.start(
