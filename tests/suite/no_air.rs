@@ -68,9 +68,9 @@ fn the_weir_has_the_head_of_two_fluids() {
     assert!((voids / air - 1.0).abs() < 0.01, "{voids} and {air}");
 }
 
-/// At this Courant number, water fills cells within a step whose air the last one compressed.
+/// Water then fills cells within a step whose air the last one compressed.
 #[test]
-fn long_steps_keep_the_water_within_bounds() {
+fn a_high_courant_number_keeps_the_water_within_bounds() {
     let results = Project::new()
         .solve_file(&repository("examples/weir/case.yaml"), &[NO_AIR, "time.courant=5", "time.end=0.5"]);
     assert!(results.field("water_fraction").iter().all(|cell| (cell.1[0] - 0.5).abs() < 0.5 + 1e-9));
