@@ -76,6 +76,7 @@ fn renumbered(cells: &Cells, twins: &Table<u32>, order: &[u32]) -> Mesh {
         dimension: cells.dimension,
         nodes,
         node_cells: Default::default(),
+        bounds: Default::default(),
         shapes: order.iter().map(|&old| cells.shapes[old as usize]).collect(),
         cell_nodes,
         volumes: Vec::new(),
@@ -176,15 +177,15 @@ pub fn volume_and_centroid(mesh: &Mesh, cell: usize) -> (f64, DVec3) {
     let (mut volume, mut moment) = (0.0, DVec3::ZERO);
     for link in &mesh.links[cell] {
         let origin = origin + mesh.shift_to_face(*link);
-        for facet in mesh.facets(link.face()) {
-            let [a, b, c] = facet.map(|node| mesh.nodes[node as usize] - origin);
+        let (nodes, at) = (&*mesh.face_nodes(link.face()), |node: u32| mesh.nodes[node as usize] - origin);
+        let (first, mut last) = (at(nodes[0]), at(nodes[mesh.dimension - 2]));
+        for next in nodes[mesh.dimension - 1..].iter().map(|&node| at(node)) {
             let (simplex, centroid) = match mesh.dimension {
-                2 => (a.cross(b).z / 2.0, (a + b) / 3.0),
-                _ => (a.cross(b).dot(c) / 6.0, (a + b + c) / 4.0),
+                2 => (last.cross(next).z / 2.0, (last + next) / 3.0),
+                _ => (first.cross(last).dot(next) / 6.0, (first + last + next) / 4.0),
             };
             let outward = f64::from(link.sign()) * simplex;
-            volume += outward;
-            moment += outward * centroid;
+            (volume, moment, last) = (volume + outward, moment + outward * centroid, next);
         }
     }
     (volume, origin + moment / volume)

@@ -289,6 +289,7 @@ impl FaceList {
         let mut mesh = Mesh {
             dimension: 3,
             node_cells: Default::default(),
+            bounds: Default::default(),
             nodes: self.nodes,
             shapes: vec![Shape::Polyhedron; cells],
             cell_nodes,

@@ -12,7 +12,8 @@ const TOLERANCE: f64 = 1e-6;
 impl Mesh {
     /// Of the whole mesh.
     pub fn bounds(&self) -> Bounds {
-        self.part.as_ref().map_or_else(|| Bounds::of(self.nodes.iter().copied()), |part| part.global.bounds)
+        let own = || *self.bounds.get_or_init(|| Bounds::of(self.nodes.iter().copied()));
+        self.part.as_ref().map_or_else(own, |part| part.global.bounds)
     }
 
     /// The lowest and highest corners of the bounding box.

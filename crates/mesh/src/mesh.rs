@@ -1,5 +1,6 @@
 //! The arrays of a finished mesh.
 
+use crate::bounds::Bounds;
 use crate::face_nodes::{FaceDefinitions, FaceNodes};
 use crate::geometry;
 use crate::link::Link;
@@ -43,6 +44,8 @@ pub struct Mesh {
     /// A dual is mostly solved without it, which saves a twelfth of the memory.
     #[serde(skip)]
     pub(crate) node_cells: OnceLock<Table<u32>>,
+    #[serde(skip)]
+    pub(crate) bounds: OnceLock<Bounds>,
     pub shapes: Vec<Shape>,
     /// Corner nodes in Gmsh's order, wound for a positive volume.
     pub cell_nodes: Table<u32>,

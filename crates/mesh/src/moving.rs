@@ -16,6 +16,7 @@ impl Mesh {
     pub fn move_points(&mut self, point: impl Fn(usize) -> DVec3 + Sync) {
         let (nodes, cells, is_dual) = (self.nodes.len(), self.cells(), self.is_dual());
         parallel::fill(&mut self.nodes, &point);
+        self.bounds.take();
         parallel::fill(&mut self.quadrature_points, |face| point(nodes + cells + face));
         let mut measures = vec![(0.0, DVec3::ZERO); cells];
         self.fill_shared(&mut measures, |cell| volume_and_centroid(self, cell));

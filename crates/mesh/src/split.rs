@@ -82,6 +82,7 @@ impl<'a> Splitter<'a> {
             dimension: whole.dimension,
             nodes: nodes.ids().map(|node| whole.nodes[node]).collect(),
             node_cells: Default::default(),
+            bounds: Default::default(),
             shapes: cells.clone().map(|cell| whole.shapes[cell]).collect(),
             cell_nodes: nodes.rows(&whole.cell_nodes, cells.clone()),
             volumes: cells.clone().map(|cell| whole.volumes[cell]).collect(),

@@ -118,6 +118,7 @@ pub fn assemble(drawn: &Mesh, dual: Cells) -> (Mesh, Vec<u32>) {
     let mut mesh = Mesh {
         dimension: drawn.dimension,
         node_cells: Default::default(),
+        bounds: Default::default(),
         nodes: positions,
         shapes: vec![if drawn.dimension == 2 { Shape::Polygon } else { Shape::Polyhedron }; cells],
         cell_nodes,

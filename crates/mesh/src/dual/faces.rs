@@ -1,6 +1,7 @@
 //! The dual's faces, in no order yet: one across each drawn edge, and one for each node of a drawn face that bounds a
 //! dual cell.
 
+use super::half_edges;
 use super::nodes::Nodes;
 use crate::mesh::Mesh;
 use crate::shape::Shape;
@@ -168,17 +169,13 @@ fn are_on_one_end(mesh: &Mesh, face: usize, nodes: [u32; 2]) -> bool {
 
 /// Those of the edges from `node` to higher nodes, wound anticlockwise about that direction.
 fn find_wedges(mesh: &Mesh, nodes: &Nodes, groups: &[u32], node: u32, wedges: &mut Vec<Wedge>) {
-    for cell in mesh.node_cells()[node as usize].iter().map(|&cell| cell as usize) {
+    let cells = mesh.node_cells()[node as usize].iter().map(|&cell| cell as usize);
+    // A drawn cell in the halo has no links.
+    for cell in cells.filter(|&cell| !mesh.links[cell].is_empty()) {
         let (own, groups) = (&mesh.cell_nodes[cell], &groups[mesh.cell_nodes.span(cell)]);
-        let corner = own.iter().position(|&other| other == node).expect("the cell is at the node");
-        let sides = || mesh.shapes[cell].faces().iter().zip(&mesh.links[cell]);
-        let follower = |ring: &[usize], corner: usize| {
-            Some(ring[(ring.iter().position(|&other| other == corner)? + 1) % ring.len()])
-        };
-        for (ring, &forwards) in sides() {
-            let Some(far) = follower(ring, corner).filter(|&far| own[far] > node) else { continue };
-            let backwards = sides().find(|(ring, _)| follower(ring, far) == Some(corner));
-            let backwards = *backwards.expect("two faces meet at an edge").1;
+        let ((corner, edges), links) = (half_edges::leaving(mesh.shapes[cell], own, node), &mesh.links[cell]);
+        for edge in edges.iter().filter(|edge| own[edge.to] > node) {
+            let (far, forwards, backwards) = (edge.to, links[edge.forwards], links[edge.backwards]);
             wedges.push(Wedge {
                 far_node: own[far],
                 cells: [groups[corner], groups[far]],

@@ -10,6 +10,7 @@ mod corners;
 mod drawn;
 mod faces;
 mod grouping;
+mod half_edges;
 mod nodes;
 mod numbering;
 mod part;

@@ -1,5 +1,6 @@
 //! The dual's nodes: the drawn nodes, and the middles of the drawn cells, faces and edges.
 
+use super::half_edges;
 use super::sets::Sets;
 use crate::link::Link;
 use crate::mesh::Mesh;
@@ -101,17 +102,18 @@ impl Nodes {
 
 fn edges(mesh: &Mesh) -> Table<u32> {
     let mut edges = Table::default();
-    let mut ends = Vec::new();
+    let (mut ends, mut last_start) = (Vec::new(), vec![u32::MAX; mesh.nodes.len()]);
     for (node, cells) in (0u32..).zip(mesh.node_cells().rows()) {
         for &cell in cells {
             let nodes = &mesh.cell_nodes[cell as usize];
-            for ring in mesh.shapes[cell as usize].faces() {
-                let place = ring.iter().position(|&corner| nodes[corner] == node);
-                ends.extend(place.map(|place| nodes[ring[(place + 1) % ring.len()]]).filter(|&to| to > node));
+            for edge in half_edges::leaving(mesh.shapes[cell as usize], nodes, node).1 {
+                let to = nodes[edge.to];
+                if to > node && std::mem::replace(&mut last_start[to as usize], node) != node {
+                    ends.push(to);
+                }
             }
         }
         ends.sort_unstable();
-        ends.dedup();
         edges.push(ends.drain(..));
     }
     edges

@@ -31,7 +31,19 @@ fn edges(mesh: &Mesh, cell: usize) -> impl Iterator<Item = Edge> + Clone {
 /// The pairs of corners at the ends of the slivers' edges.
 pub fn sliver_corners(mesh: &Mesh) -> Vec<[usize; 2]> {
     let mut short = Vec::new();
-    for edges in (0..mesh.cells()).map(|cell| edges(mesh, cell)) {
+    // No edge is shorter than the nearest two corners are apart, or longer than the farthest.
+    let may_have_one = |&cell: &usize| {
+        let (nodes, mut least, mut most) = (&mesh.cell_nodes[cell], f64::MAX, 0.0);
+        for (place, &from) in nodes.iter().enumerate() {
+            for &to in &nodes[..place] {
+                let squared = mesh.nodes[from as usize].distance_squared(mesh.nodes[to as usize]);
+                least = if squared < least { squared } else { least };
+                most = if squared > most { squared } else { most };
+            }
+        }
+        least < SHORT * SHORT * most
+    };
+    for edges in (0..mesh.cells()).filter(may_have_one).map(|cell| edges(mesh, cell)) {
         let (least, most) = edges.clone().fold((f64::MAX, 0f64), |range, edge| {
             (range.0.min(edge.squared_length), range.1.max(edge.squared_length))
         });

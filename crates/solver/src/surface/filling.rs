@@ -46,10 +46,14 @@ pub fn fill(mesh: &Mesh, solids: &Solids, cell: usize, bodies: &[Body]) -> f64 {
     if let Some(water) = cutter.uniform(corners, radius, bodies) {
         return f64::from(u8::from(water));
     }
+    // A plane that lies clear of the cell, with the cell inside it, cuts nothing.
+    let cuts = |bound: &&HalfSpace| bound.curved || (bound.distance)(origin) > -radius;
+    let bodies: Vec<_> =
+        bodies.iter().map(|body| (body.water, body.bounds.iter().filter(cuts).collect())).collect();
     let (mut water, mut total) = (0.0, 0.0);
     for [a, b, c] in solids.get(mesh, cell).triangles() {
         let simplex = [DVec3::ZERO, a, b, c];
-        water += cutter.water(simplex, bodies, 0);
+        water += cutter.water(simplex, &bodies, 0);
         total += cutter.volume(simplex);
     }
     (water / total).clamp(0.0, 1.0)
@@ -101,11 +105,11 @@ impl Cutter {
         (b - a).cross(c - a).dot(if self.corners == 3 { DVec3::Z } else { d - a })
     }
 
-    /// The water in a simplex that lies within the first body's bounds before number `bound`.
-    fn water(&self, simplex: Simplex, bodies: &[Body], bound: usize) -> f64 {
-        let Some((body, others)) = bodies.split_first() else { return 0.0 };
-        let Some(half_space) = body.bounds.get(bound) else {
-            return if body.water { self.volume(simplex) } else { 0.0 };
+    /// The water in a simplex that lies within the first body's bounds before number `bound`. A body is whether it is water, and its bounds.
+    fn water(&self, simplex: Simplex, bodies: &[(bool, Vec<&HalfSpace>)], bound: usize) -> f64 {
+        let Some(((is_water, bounds), others)) = bodies.split_first() else { return 0.0 };
+        let Some(half_space) = bounds.get(bound) else {
+            return if *is_water { self.volume(simplex) } else { 0.0 };
         };
         let distances = simplex.map(|corner| (half_space.distance)(self.origin + corner));
         let piece = |piece, inside| {
