@@ -53,8 +53,8 @@ pub trait Closure: Send + Sync + 'static {
     const NEEDS_WALL_DISTANCE: bool;
     /// Whether it needs ∇k · ∇scale.
     const CROSS_DIFFUSES: bool;
-    /// Whether the scale's equilibrium value is in proportion to k. A time step then takes its gain at the new k. With the
-    /// old one, ε lags in a sudden strain, and the eddy viscosity overshoots a hundredfold.
+    /// Whether the scale's equilibrium value is in proportion to k. A time step then takes its gain, and its value by a wall,
+    /// at the new k. With the old one, ε lags in a sudden strain, and the eddy viscosity overshoots a hundredfold.
     const GAIN_FOLLOWS_K: bool = false;
 
     /// C_μ or β*: (τ/ρk)² in a logarithmic layer.

@@ -390,10 +390,13 @@ impl<C: Closure> TwoEquation<C> {
             k_source,
             None,
         );
-        let scale_source = |cell: usize| match terms[cell] {
-            SourceTerms { scale_gain, scale_loss, .. } if scale_loss < 0.0 => Source::Fixed(scale_gain),
-            SourceTerms { scale_gain, scale_loss, .. } => {
-                let growth = old_k.get(cell).map_or(1.0, |old| self.k[cell] / old);
+        let scale_source = |cell: usize| {
+            let SourceTerms { scale_gain, scale_loss, .. } = terms[cell];
+            let growth = old_k.get(cell).map_or(1.0, |old| self.k[cell] / old);
+            if scale_loss < 0.0 {
+                // By a wall, ε ∝ k^1.5.
+                Source::Fixed(scale_gain * growth * growth.sqrt())
+            } else {
                 Source::Linear { gain: scale_gain * growth, loss: scale_loss }
             }
         };
