@@ -55,6 +55,21 @@ fn a_shut_gate_holds_still_water_and_bears_its_weight() {
 
 /// The pressure on an arc about its hinge has no moment, and lifts it by the weight of the water that it displaces.
 #[test]
+fn the_implicit_surface_does_not_slosh_through_a_shut_gate_on_a_dual() {
+    let case = format!(
+        "{}gates: {{leaf: {{shape: {{box: {{min: [0.5, 0, 0], max: [0.52, 0.15, 0.7]}}}}}}}}
+initial: {{level: '0.3 + 0.3 * min(x - 0.5, 0) + 0.075 * min(1, max(0, 1000 * (0.5 - x)))'}}
+numerics: {{interface: implicit}}
+time: {{end: 1, max_step: 0.02}}
+output: {{gauges: {{behind: [0.75, 0.07]}}}}",
+        tank(3, "wall", "atmosphere")
+    );
+    let project = Project::with_block(Shape::Tetrahedron, [20, 3, 11], [1.0, 0.15, 0.6], 0.2, [0.0; 3]);
+    let levels = project.solve(&case, &[]).history("behind.level");
+    assert!(levels.iter().all(|level| (level - levels[0]).abs() < 1e-7), "{levels:?}");
+}
+
+#[test]
 fn a_shut_radial_gate_bears_a_force_through_its_hinge() {
     let project = Project::with_block(Shape::Triangle, [40, 24, 1], [1.0, 0.6, 0.0], 0.3, [0.0; 3]);
     // The level follows the middle of the plate, where that is under water.

@@ -265,3 +265,36 @@ boundaries: {a: {type: periodic, partner: b}, bed: {type: wall, roughness: 0.002
     assert!((results.number("boundaries.bed.force.0") / driving - 1.0).abs() < 0.01);
     assert!(results.number("max_speed") < 2.0 * 0.86, "the air has run away");
 }
+
+/// The walls' force F lowers the surface by F / (ρ g A (1 − Fr²)). Without the correction for the dual's warped faces, it also has
+/// wrinkles of 0.7 mm.
+#[test]
+#[ignore = "needs Gmsh"]
+fn a_steady_surface_on_tetrahedra_falls_evenly() {
+    let project = Project::new();
+    project.write(
+        "flume.geo",
+        r#"SetFactory("OpenCASCADE");
+Box(1) = {0, 0, 0, 1.2, 0.3, 0.25};
+Mesh.MeshSizeMax = 0.042;
+Physical Surface("inlet") = {1}; Physical Surface("outlet") = {2};
+Physical Surface("walls") = {3, 4, 5}; Physical Surface("top") = {6};
+Physical Volume("fluid") = {1};
+"#,
+    );
+    project.write(
+        "case.yaml",
+        "mesh: flume.geo
+boundaries: {inlet: {type: inflow, discharge: 0.015}, outlet: {type: outflow, level: 0.15}, top: atmosphere, walls: wall}
+initial: {level: 0.15}
+time: {end: steady}
+output: {gauges: {x2: [0.2, 0.15], x4: [0.4, 0.15], x6: [0.6, 0.15], x8: [0.8, 0.15], x10: [1, 0.15]}}",
+    );
+    let results = project.solve_file(&project.path("case.yaml"), &[]);
+    let (force, area) = (results.number("boundaries.walls.force.0"), 0.3 * 0.15);
+    let slope = force / (1.2 * 998.2 * 9.81 * area * (1.0 - (0.015f64 / area).powi(2) / (9.81 * 0.15)));
+    let levelled =
+        [2, 4, 6, 8, 10].map(|x| results.number(&format!("gauges.x{x}.level")) + slope * 0.1 * f64::from(x));
+    let mean = levelled.iter().sum::<f64>() / 5.0;
+    assert!(levelled.iter().all(|level| (level - mean).abs() < 1.5e-4), "{levelled:?}");
+}

@@ -151,6 +151,7 @@ impl Advection {
                 implicit.advect(
                     surface,
                     (grid, &state.flux, &state.velocity),
+                    |face| state.face_velocity(grid, face).as_dvec3(),
                     (state.step(step), courant),
                     dispersion,
                 );

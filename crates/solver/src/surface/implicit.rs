@@ -7,6 +7,7 @@ use super::advection::Surface;
 use super::cell_balance::CellBalance;
 use super::dispersion::Dispersion;
 use super::solid::FaceValues;
+use super::warped_faces;
 use glam::{DVec3, Vec3};
 use nappe_base::parallel;
 use nappe_fv::{CarriedFlux, CellField, DownwindSweep, Grid, Solved, SweptFlow, TimeStep, Vector};
@@ -26,6 +27,8 @@ pub struct ImplicitAdvection {
     pub extrapolated: CellField<f64>,
     tolerance: f64,
     sweeps: DownwindSweep<Filling>,
+    /// See [`warped_faces`]. A face that a gate cuts has none, or water would pass through the gate.
+    corrections: Vec<f32>,
 }
 
 /// A cell at the end of the step, as far as is known.
@@ -43,6 +46,8 @@ struct Sweep<'a, D> {
     velocity: &'a [Vector],
     surface: &'a Surface,
     dispersion: &'a D,
+    /// Empty unless the mesh is a dual.
+    corrections: &'a [f32],
 }
 
 impl ImplicitAdvection {
@@ -51,14 +56,16 @@ impl ImplicitAdvection {
             extrapolated: CellField::default(),
             tolerance: TOLERANCE * strictness,
             sweeps: DownwindSweep::default(),
+            corrections: Vec::new(),
         }
     }
 
-    /// As [`Surface::advect`], but `velocity` is the cells'.
+    /// As [`Surface::advect`], with the cells' `velocity` too.
     pub fn advect(
         &mut self,
         surface: &mut Surface,
         (grid, flux, velocity): (&Grid, &[f64], &[Vector]),
+        face_velocity: impl Fn(usize) -> DVec3 + Sync,
         (step, courant): (TimeStep, f64),
         dispersion: &mut impl Dispersion,
     ) {
@@ -67,7 +74,15 @@ impl ImplicitAdvection {
         self.extrapolated.copy_from(&surface.fraction);
         let max_solves = if step.shares.is_empty() { u8::MAX } else { MAX_LOCAL_SOLVES };
         let flow = SweptFlow { mesh, flux, step, tolerance: self.tolerance, max_solves };
-        let sweep = Sweep { grid, flow, velocity, surface, dispersion };
+        self.corrections.resize(if mesh.is_dual() { mesh.interior_faces } else { 0 }, 0.0);
+        parallel::fill(&mut self.corrections, |face| {
+            if grid.cuts.aperture(face) < 1.0 {
+                return 0.0;
+            }
+            warped_faces::correction(mesh, surface, (face, flux[face]), || face_velocity(face)) as f32
+        });
+        let corrections = &self.corrections[..];
+        let sweep = Sweep { grid, flow, velocity, surface, dispersion, corrections };
         let upwind = |face: usize| match mesh.face_slots[face][usize::from(flux[face] < 0.0)] as usize {
             slot if slot >= mesh.cells() || sweep.is_mixed(slot) => flux[face] * surface.fraction[slot],
             cell => flux[face] * surface.wet_share(cell),
@@ -82,7 +97,9 @@ impl ImplicitAdvection {
             |cell, carried, solved, shares| sweep.solve_cell(cell, carried, solved, shares),
         );
         let mut water_flux = std::mem::take(&mut surface.water_flux);
-        parallel::fill(&mut water_flux, |face| self.sweeps.carried.at(face));
+        parallel::fill(&mut water_flux, |face| {
+            self.sweeps.carried.at(face) + f64::from(*corrections.get(face).unwrap_or(&0.0))
+        });
         // The fractions follow from the fluxes, so water is conserved however far the sweeps got.
         surface.apply_flux(mesh, flux, step, &mut water_flux, dispersion);
         surface.water_flux = water_flux;
@@ -117,6 +134,7 @@ impl<D: Dispersion> Sweep<'_, D> {
         for link in self.links(cell) {
             let (inflow, wet) = (-self.flow.outflow(link), carried.at(link.face()).abs());
             let inflow = if inflow > 0.0 { inflow } else { 0.0 };
+            water -= f64::from(link.sign() * self.corrections.get(link.face()).unwrap_or(&0.0));
             (water, all) = (water + if wet < inflow { wet } else { inflow }, all + inflow);
         }
         let (scale, held) =

@@ -16,6 +16,7 @@ mod solid;
 #[cfg(test)]
 mod tests;
 mod truncation;
+mod warped_faces;
 
 pub use advection::{MAX_SUBSTEPS, Surface};
 pub(crate) use curvature::Curvature;
