@@ -6,6 +6,7 @@ use crate::face::Face;
 use crate::gradient::{self, LimitedGradient};
 use crate::linalg::{Matrix, Pattern};
 use crate::node_gradient::NodeGradient;
+use crate::prefetch::{links_ahead, prefetch};
 use crate::quantity::Quantity;
 use crate::schemes::{GradientScheme, TimeScheme};
 use crate::vector::{AsVector, Vector};
@@ -216,7 +217,10 @@ impl Grid {
         let span = self.mesh.links.span(cell);
         let (weights, per_volume) = match weights.get(span.clone()) {
             Some(weights) => (weights, 0.0),
-            None => (weights, self.volumes[cell].recip()),
+            None => {
+                links_ahead(&self.mesh, cell).iter().for_each(|link| prefetch(&self.faces, link.face()));
+                (weights, self.volumes[cell].recip())
+            }
         };
         self.mesh.links.items()[span].iter().enumerate().map(
             #[inline(always)]

@@ -11,6 +11,7 @@
 //! This crate is a part of `nappe`, and has no stable interface of its own.
 
 pub mod boundary;
+mod corrector;
 pub mod courant;
 pub mod fields;
 pub mod flow;

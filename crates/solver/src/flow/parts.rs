@@ -59,7 +59,7 @@ pub struct Flow {
     pub(super) last_flux: Option<(f64, FaceField<f32>)>,
 }
 
-/// What only SIMPLE and SIMPLEC use.
+/// What only the way to a steady state uses.
 #[derive(Default)]
 pub(super) struct Iteration {
     pub damping: FrequencyDamping,

@@ -5,6 +5,7 @@
 
 use super::parts::{Flow, scalar_fields};
 use super::stages::ClosedInflow;
+use crate::corrector::Corrector;
 use crate::courant::FlowScales;
 use crate::pressure::TransientFlux;
 use crate::settings::InterfaceScheme;
@@ -19,6 +20,8 @@ const MAX_CONVECTED_WAVES: f64 = 0.3;
 
 /// Under a tracked surface on oblique cells, where a lag in the non-orthogonal correction damps the waves.
 const OBLIQUE_CORRECTORS: usize = 5;
+/// The share of the old acceleration that a steady run's long steps hand on.
+const OLD_ACCELERATION_SHARE: f32 = 0.5;
 
 impl Flow {
     /// Takes one step, to `time`.
@@ -34,20 +37,39 @@ impl Flow {
         self.update_boundaries(step)?;
         self.extrapolate_mass_flux(step);
         self.assemble_momentum(time_scheme);
-        for later_correctors in (0..self.correctors(step)).rev() {
-            self.predict_velocity(step);
-            if later_correctors == 0 {
+        let relaxes =
+            self.settings.is_steady && self.settings.numerics.interface == InterfaceScheme::Implicit;
+        if relaxes {
+            self.iteration.old_acceleration.copy_from(&self.state.acceleration);
+        }
+        let count = self.correctors(step);
+        for index in 0..count {
+            let corrector = Corrector { is_first: index == 0, is_last: index + 1 == count };
+            self.predict_velocity(step, corrector);
+            if corrector.is_last {
                 self.momentum.face_terms = Default::default();
             }
-            self.correct_pressure(step, self.rates.activity);
+            self.correct_pressure(step, self.rates.activity, corrector);
         }
         self.set_reference_pressure();
         self.pressure.record_excess(&self.grid, &mut self.state);
         self.release_work_arrays();
         self.correct_velocity(step);
+        if relaxes {
+            self.relax_acceleration();
+        }
         self.update_velocity_gradient(time_scheme);
         self.measure_courant_rates();
         Ok(())
+    }
+
+    /// The next predictor and non-orthogonal correction take this acceleration. Unrelaxed, at a Courant number of ten, the edge of a
+    /// nappe flips between two states from step to step, and their mean passes too much water.
+    fn relax_acceleration(&mut self) {
+        let old = &self.iteration.old_acceleration[..];
+        self.state
+            .acceleration
+            .update_pointwise(|cell, own| *own = own.lerp(old[cell], OLD_ACCELERATION_SHARE));
     }
 
     fn advect_phases(&mut self, step: f64) {
@@ -98,10 +120,10 @@ impl Flow {
         });
     }
 
-    fn predict_velocity(&mut self, step: f64) {
+    fn predict_velocity(&mut self, step: f64, corrector: Corrector) {
         self.gather_body_forces();
         let Self { grid, state, phases, momentum, .. } = self;
-        momentum.predict(grid, state, step);
+        momentum.predict(grid, state, step, corrector);
         let kind = PredictionKind::Transient { step };
         let mut prediction = Prediction { change: &mut momentum.change, driving: state.driving, kind };
         self.sources
@@ -111,7 +133,7 @@ impl Flow {
         self.stopwatch.lap(Stage::Momentum);
     }
 
-    pub(super) fn correct_pressure(&mut self, step: f64, scales: FlowScales) {
+    pub(super) fn correct_pressure(&mut self, step: f64, scales: FlowScales, corrector: Corrector) {
         let shares = std::mem::take(&mut self.state.step_shares);
         let predictor = TransientFlux {
             grid: &self.grid,
@@ -122,7 +144,7 @@ impl Flow {
             flux_offsets: &self.momentum.flux_offsets,
             step: TimeStep { length: step, shares: &shares },
         };
-        self.pressure.correct(&predictor, &mut self.state, scales, step);
+        self.pressure.correct(&predictor, &mut self.state, scales, step, corrector);
         self.state.step_shares = shares;
         self.stopwatch.lap(Stage::Pressure);
     }

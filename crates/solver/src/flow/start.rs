@@ -4,6 +4,7 @@
 use super::parts::Flow;
 use super::stages::ClosedInflow;
 use crate::boundary::Condition;
+use crate::corrector::Corrector;
 use crate::courant::FlowScales;
 use crate::initial_fields::InitialFields;
 use crate::settings::Settings;
@@ -108,7 +109,7 @@ impl Flow {
         }
         self.solve_in_rounds(INSTANT, |flow, _, scales| {
             flow.state.flux.fill(0.0);
-            flow.correct_pressure(INSTANT, scales);
+            flow.correct_pressure(INSTANT, scales, Corrector::ONLY);
         });
         self.correct_velocity(INSTANT);
         self.state.acceleration.fill(Vector::ZERO);
@@ -126,9 +127,9 @@ impl Flow {
         self.gather_body_forces();
         self.solve_in_rounds(step, |flow, has_new_acceleration, scales| {
             if has_new_acceleration {
-                flow.momentum.predict(&flow.grid, &flow.state, step);
+                flow.momentum.predict(&flow.grid, &flow.state, step, Corrector::ONLY);
             }
-            flow.correct_pressure(step, scales);
+            flow.correct_pressure(step, scales, Corrector::ONLY);
             flow.state.flux.copy_from_slice(&flow.phases.surface.water_flux);
         });
         self.phases.surface.set_upwind_water_flux(&self.grid.mesh, &self.state.flux);

@@ -10,6 +10,7 @@
 use super::face_terms::{FaceTerms, add_modelled_stress, boundary_terms, interior_terms, viscosity_in_cells};
 use super::fourth_order::FourthOrder;
 use crate::boundary::{Boundaries, Condition};
+use crate::corrector::Corrector;
 use crate::settings::Numerics;
 use crate::state::State;
 use bytemuck::{Pod, Zeroable};
@@ -146,14 +147,15 @@ impl Momentum {
     }
 
     /// Solves for `change`, with the latest acceleration from pressure and gravity.
-    pub fn predict(&mut self, grid: &Grid, state: &State, step: f64) {
+    pub fn predict(&mut self, grid: &Grid, state: &State, step: f64, corrector: Corrector) {
         if let Some(fourth_order) = &mut self.fourth_order {
             let lead = if self.second_order { 0.5 * step as f32 } else { 0.0 };
             self.change.update_pointwise(|cell, change| *change = lead * state.velocity_rate[cell]);
             fourth_order.set_shares(grid, state, step);
-            self.solve(grid, state, step);
+            self.solve(grid, state, step, Corrector::ONLY);
         }
-        let time_weights = &self.solve(grid, state, step)[..];
+        let corrector = if self.fourth_order.is_some() { Corrector::ONLY } else { corrector };
+        let time_weights = &self.solve(grid, state, step, corrector)[..];
         for_cells(&grid.mesh, &mut self.change.write()[..], |cell, change| {
             let (TimeWeights { theta, gamma }, fluid) = (time_weights[cell], state.properties[cell]);
             let step = state.step(step).at(cell) as f32;
@@ -162,8 +164,14 @@ impl Momentum {
         });
     }
 
-    /// Leaves in `change` that up to the time at which the fluxes act.
-    fn solve(&mut self, grid: &Grid, state: &State, step: f64) -> WorkArray<TimeWeights> {
+    /// Leaves in `change` that up to the time at which the fluxes act. A later corrector starts from the last one's.
+    fn solve(
+        &mut self,
+        grid: &Grid,
+        state: &State,
+        step: f64,
+        corrector: Corrector,
+    ) -> WorkArray<TimeWeights> {
         self.fourth_order.iter_mut().for_each(|scheme| scheme.find_forces(grid, state, &self.change));
         let (step, second_order, properties) = (state.step(step), self.second_order, &state.properties[..]);
         let (terms, mut change) = ((&self.face_terms[..], &self.body_force), self.change.write());
@@ -200,8 +208,14 @@ impl Momentum {
                 TimeWeights { theta: 1.0, gamma: 0.0 }
             };
             *rhs = force - state.velocity_rate[cell] * (inertia * step * weights.gamma / weights.theta);
-            *change =
-                if second_order && one_fluid { 0.5 * step * state.velocity_rate[cell] } else { Vector::ZERO };
+            *change = if !corrector.is_first {
+                let whole = *change + state.acceleration[cell] * (step * fluid.min_density() / fluid.density);
+                weights.theta * whole - state.velocity_rate[cell] * (weights.gamma * step)
+            } else if second_order && one_fluid {
+                0.5 * step * state.velocity_rate[cell]
+            } else {
+                Vector::ZERO
+            };
             old_inertia + inertia * (weights.theta.recip() - 1.0) + to_boundary
         });
         drop(timer);

@@ -179,6 +179,12 @@ impl Hydrostatics {
         near.pressure_at(height) - far.pressure_at(height)
     }
 
+    /// What [`Self::drop_between`] reads of a cell.
+    #[inline(always)]
+    pub fn prefetch(&self, cell: usize) {
+        nappe_fv::prefetch::prefetch(&self.profiles, cell);
+    }
+
     /// Per unit volume of water. It is zero where the pressure is piezometric.
     pub fn weight(&self) -> f64 {
         self.weight

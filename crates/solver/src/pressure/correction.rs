@@ -11,6 +11,7 @@ use super::conservation::Conservation;
 use super::face_force::{FaceForce, FacePrediction, FaceResponse};
 use super::rhie_chow::{FluxPredictor, VOID_DENSITY_SHARE};
 use crate::boundary::Boundaries;
+use crate::corrector::Corrector;
 use crate::courant::FlowScales;
 use crate::settings::{InterfaceScheme, LinearSolver, PressureScheme, Settings};
 use crate::state::{State, mass_weight};
@@ -18,6 +19,8 @@ use nappe_base::checkpoint::{Archive, records};
 use nappe_base::parallel;
 use nappe_base::profile::Kernel;
 use nappe_fv::linalg::{ConjugateGradient, Matrix, Preconditioner, Tolerance};
+use nappe_fv::prefetch;
+use nappe_fv::prefetch::{links_ahead, neighbour_ahead};
 use nappe_fv::{CellField, ClosedRegion, FluxCorrection, Grid, Vector, WorkArray, for_cells_pointwise};
 use nappe_mesh::Mesh;
 
@@ -27,6 +30,8 @@ const STILL: f64 = 1e-7;
 /// With the implicit surface. What a solve leaves over moves the surface for a long step, and a solve that gains less than about a
 /// decade then leaves more to the next one. The ripples that grow so would keep a flow from settling.
 const LONG_STEP_REDUCTION: f64 = 0.05;
+/// On the tolerance of a corrector that is not the last, which takes up what it leaves.
+const EARLY_TOLERANCE_FACTOR: f64 = 10.0;
 
 pub struct Pressure {
     scheme: PressureScheme,
@@ -105,13 +110,22 @@ impl Pressure {
         state: &mut State,
         scales: FlowScales,
         step: f64,
+        corrector: Corrector,
     ) {
-        let residual = self.tolerance * scales.rate.max(STILL);
-        let energy = (self.tolerance * self.tolerance * scales.energy + STILL.powi(4)) / step;
+        let tolerance =
+            if corrector.is_last { self.tolerance } else { EARLY_TOLERANCE_FACTOR * self.tolerance };
+        let residual = tolerance * scales.rate.max(STILL);
+        let energy = (tolerance * tolerance * scales.energy + STILL.powi(4)) / step;
         let matrix = &mut predictor.grid().matrix();
         self.predict(predictor, state, matrix);
+        // Between the correctors of a step, only the resistances change.
+        if corrector.is_first {
+            self.solver.prepare(&predictor.grid().pattern, matrix);
+        }
         self.solve(predictor, state, matrix, (residual, energy, 0.0));
-        self.correct_flux(predictor.grid(), &mut state.flux);
+        if corrector.is_last {
+            self.correct_flux(predictor.grid(), &mut state.flux);
+        }
         self.conserve_momentum(predictor.grid(), state);
     }
 
@@ -137,6 +151,7 @@ impl Pressure {
         let mesh = &*predictor.grid().mesh;
         let imbalance = mesh.sum(|cell| self.imbalance[cell].abs());
         let throughflow = state.flux.sum(mesh, |flux| flux.abs());
+        self.solver.prepare(&predictor.grid().pattern, matrix);
         self.solve(predictor, state, matrix, (0.0, 0.0, reduction));
         self.conserve_momentum(predictor.grid(), state);
         imbalance / (throughflow + f64::MIN_POSITIVE)
@@ -160,6 +175,7 @@ impl Pressure {
                 if is_void(owner) && is_void(neighbour) {
                     return *excess = 0.0;
                 }
+                prefetch!(neighbour_ahead(&grid.mesh, index) => properties, acceleration);
                 let share =
                     mass_weight(face.weight(), properties[owner].density, properties[neighbour].density);
                 let mean = acceleration[owner]
@@ -246,7 +262,6 @@ impl Pressure {
         (residual, energy, reduction): (f64, f64, f64),
     ) {
         let (grid, mesh) = (predictor.grid(), &*predictor.grid().mesh);
-        self.solver.prepare(&grid.pattern, matrix);
         let mut arrays = grid.workspace.array(4 * grid.pattern.rows());
         let (weights, scratch) = arrays.split_at_mut(grid.pattern.rows());
         let weight = |cell: usize| if state.is_void(cell) { VOID_DENSITY_SHARE as f32 } else { 1.0 };
@@ -299,6 +314,7 @@ impl Pressure {
                 + size_of_val(flux),
         );
         matrix.assemble(&grid.pattern, &mut self.imbalance[..], |cell, couplings, imbalance| {
+            links_ahead(mesh, cell).iter().for_each(|link| prefetch!(link.face() => responses, flux));
             let (mut anchor, mut outflow) = (0.0, 0.0);
             for (link, coupling) in mesh.links[cell].iter().zip(couplings.iter_mut()) {
                 *coupling = responses[link.face()].mobility;
@@ -328,6 +344,7 @@ impl Pressure {
         let (gas, voids) = (&self.compressibility, &state.voids[..]);
         let outputs = (&mut state.acceleration.write()[..], &mut state.pressure, &mut self.imbalance[..]);
         for_cells_pointwise(&grid.mesh, outputs, |cell, (acceleration, pressure, imbalance)| {
+            links_ahead(&grid.mesh, cell).iter().for_each(|link| prefetch!(link.face() => responses, flux));
             let outflow: f64 =
                 grid.mesh.links[cell].iter().map(|link| f64::from(link.sign()) * flux[link.face()]).sum();
             *pressure += correction[cell];

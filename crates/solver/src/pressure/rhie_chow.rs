@@ -140,6 +140,9 @@ impl TransientFlux<'_> {
                 continue;
             }
             prefetch!(neighbour_ahead(mesh, range.start + index) => properties, velocity, change, pressure, &state.acceleration);
+            if !ONE_FLUID {
+                self.hydrostatics.prefetch(neighbour_ahead(mesh, range.start + index));
+            }
             let share = if ONE_FLUID { weight } else { mass_weight(weight, near.density, far.density) };
             // The face takes the cells' rates of change for its own step, so that a steady flux does not depend on theirs.
             let moved = |cell: usize| {
