@@ -34,13 +34,17 @@ const MAX_DRIFT_IN_FLUCTUATION: f64 = 5.0;
 const ENERGY_FACTOR: f64 = 5.0;
 const RIGID_LID_FACTOR: f64 = 0.05;
 
+/// Through an opening the discharge goes as this power of the head, so a pool's imbalance is only half of its head's error.
+const ORIFICE_POWER: f64 = 0.5;
 /// A head counts as at least this share of the depth.
 const MIN_HEAD_SHARE: f64 = 0.1;
 /// Local steps, or true ones past their patience, that have passed the test and failed it again this often end when they next pass. A wave still rings in them.
 const MAX_RELAPSES: u32 = 2;
 /// Local steps accept a growing fluctuation after this many response times, since they are then unlikely to calm it.
 const LOCAL_PATIENCE: f64 = 8.0;
-/// True steps do so after this many, and the run then warns of it.
+/// After this many they end as soon as the stored volume turns: the pool has filled, and what still moves it needs true time.
+const MAX_WANDERING: f64 = 12.0;
+/// True steps accept a growing fluctuation after this many, and the run then warns of it.
 const PATIENCE: f64 = 30.0;
 /// At the default Courant number, the fastest water passes ten times as many cells.
 const MIN_CONFIRMING_STEPS: usize = 20;
@@ -162,6 +166,9 @@ impl SteadyStateTest {
             return false;
         }
         self.find_worst(time);
+        if self.is_local && time > MAX_WANDERING * self.response_time && self.has_volume_turned(time) {
+            return true;
+        }
         let passes = self.worst.is_some_and(|(_, drift)| drift <= 1.0);
         self.relapses += u32::from(
             (self.is_local || self.impatience(time) > 1.0) && self.steady_since.is_some() && !passes,
@@ -188,6 +195,16 @@ impl SteadyStateTest {
                 (read(&mean) - read(expected)).abs() <= quantity.calm_and_agreed(*factor).1 * unit
             })
         })
+    }
+
+    fn has_volume_turned(&self, time: f64) -> bool {
+        let window = self.window(time);
+        let [last, middle, first] = [0.0, 1.0, 2.0].map(|back| {
+            self.weighted(time - back * window, window)
+                .map(|(reading, weight)| weight * reading.water_volume)
+                .sum::<f64>()
+        });
+        (last - middle) * (middle - first) < 0.0
     }
 
     fn find_worst(&mut self, time: f64) {
@@ -286,7 +303,8 @@ impl SteadyStateTest {
         };
         let net = |reading: &Reading| reading.discharges[..self.patches].iter().sum::<f64>();
         let unit = self.tolerance * self.throughflow(&mean);
-        let balance = net(&mean).abs() / self.trend(time, &net).1.clamp(unit, max_fluctuation * unit);
+        let least = if self.has_surface && self.crest.is_none() { ORIFICE_POWER * unit } else { unit };
+        let balance = net(&mean).abs() / self.trend(time, &net).1.clamp(least, max_fluctuation * unit);
         let cross_wave = self
             .cross_wave
             .as_ref()
@@ -391,9 +409,8 @@ impl SteadyStateTest {
 mod tests {
     use super::*;
 
-    /// When a gauge one metre above the bed is found to have settled, and its mean then.
-    fn settle(level: impl Fn(f64) -> f64) -> Option<(f64, f64)> {
-        let mut test = SteadyStateTest {
+    fn of_one_gauge() -> SteadyStateTest {
+        SteadyStateTest {
             tolerance: 0.002,
             has_surface: true,
             response_time: 2.0,
@@ -410,7 +427,12 @@ mod tests {
             crest: None,
             expected: None,
             worst: None,
-        };
+        }
+    }
+
+    /// When a gauge one metre above the bed is found to have settled, and its mean then.
+    fn settle(level: impl Fn(f64) -> f64) -> Option<(f64, f64)> {
+        let mut test = of_one_gauge();
         let reading = |time| Reading { water_volume: 1.0, levels: vec![level(time)], ..Reading::default() };
         let time = (1..30_000)
             .map(|step| f64::from(step) * 0.01)
@@ -435,6 +457,19 @@ mod tests {
             let (_, level) = settle(|time| 1.0 + 0.05 * (2.0 * PI * time / period).sin()).unwrap();
             assert!((level - 1.0).abs() < 0.005, "period {period}: {level}");
         }
+    }
+
+    #[test]
+    fn local_steps_give_up_on_a_pool_that_wanders_but_not_on_one_that_fills() {
+        let end = |volume: fn(f64) -> f64| {
+            let mut test = SteadyStateTest { is_local: true, ..of_one_gauge() };
+            let reading =
+                |time| Reading { water_volume: volume(time), levels: vec![1.0], ..Reading::default() };
+            (1..5000).map(|step| f64::from(step) * 0.01).find(|&time| test.record(time, 0.01, &reading(time)))
+        };
+        let wandering = end(|time| 1.0 + 0.1 * (0.3 * time).sin()).unwrap();
+        assert!((2.0 * MAX_WANDERING..2.0 * MAX_WANDERING + 11.0).contains(&wandering), "{wandering}");
+        assert_eq!(end(|time| 1.0 + 0.02 * time), None);
     }
 
     #[test]

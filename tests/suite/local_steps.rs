@@ -117,3 +117,26 @@ fn realizable_k_epsilon_settles_on_a_stepped_chute() {
     let most = in_water.filter(|(_, water)| water.1[0] > 0.5).map(|(cell, _)| cell.1[0]).fold(0.0, f64::max);
     assert!(most < 0.05, "{most}");
 }
+
+/// If ε in a wall's cell lags k, the front over the dry crest gets an eddy viscosity of over 1 m²/s, and they diverge.
+#[test]
+#[ignore = "needs Gmsh"]
+fn they_flood_a_dry_crest_with_k_epsilon() {
+    let project = Project::new();
+    std::fs::copy(repository("benches/openfoam/weir-2d/mesh.geo"), project.path("weir.geo")).unwrap();
+    let mesh = format!("mesh={{file: {:?}, parameters: {{prism: 0}}}}", project.path("weir.geo"));
+    let overrides = [&mesh, "time.end=steady", "numerics.coarse_start=false", "output.every=null"];
+    let results = project.solve_file(&repository("benches/cases/weir-2d.yaml"), &overrides);
+    assert!(has_local_steps(&results), "{}", results.summary["warnings"]);
+}
+
+/// Without the relaxed acceleration, the notch's edge flips between two states at every local step. True steps then pass another
+/// discharge, and take over 500 to settle.
+#[test]
+#[ignore = "needs Gmsh"]
+fn true_steps_confirm_their_flow_through_a_v_notch() {
+    let project = Project::new();
+    assert!(project.nappe(&["new", "v-notch-weir", "."]).status.success());
+    let results = project.solve_file(&project.path("case.yaml"), &["time.tolerance=0.0005"]);
+    assert!(has_local_steps(&results) && results.number("steps") < 150.0, "{}", results.number("steps"));
+}

@@ -16,7 +16,8 @@ use nappe_fv::{Global, minmod};
 const WEIR_POWER: f64 = 1.5;
 const ORIFICE_POWER: f64 = 0.5;
 /// T, in response times. The flow through a gate lags its pool, and a shorter one makes the two swing.
-const POOL_TIME: f64 = 1.5;
+const WEIR_TIME: f64 = 0.7;
+const ORIFICE_TIME: f64 = 1.5;
 /// The pool's surface lies within this share of h of the inflow's level.
 const LEVEL_BAND: f64 = 0.25;
 
@@ -54,9 +55,9 @@ impl Flow {
         let tailwater = self.stream(|boundary, _| matches!(boundary, Boundary::Outflow { .. })).level;
         let fall = inflow.level - tailwater.max(mesh.extent().0.dot(up).min(mesh.extent().1.dot(up)));
         // The law that changes the discharge more is taken, since it moves the pool less.
-        let (head, power) = match crest.map(|crest| (inflow.level - crest).abs()) {
-            Some(head) if head / WEIR_POWER < fall / ORIFICE_POWER => (head, WEIR_POWER),
-            _ => (fall, ORIFICE_POWER),
+        let (head, power, pool_time) = match crest.map(|crest| (inflow.level - crest).abs()) {
+            Some(head) if head / WEIR_POWER < fall / ORIFICE_POWER => (head, WEIR_POWER, WEIR_TIME),
+            _ => (fall, ORIFICE_POWER, ORIFICE_TIME),
         };
         let in_plan = |cell: usize| {
             let plane = surface.plane(cell)?;
@@ -72,14 +73,18 @@ impl Flow {
                 .map(|link| -f64::from(link.sign()) * surface.water_flux[link.face()])
                 .sum()
         };
-        let [area, volume, gain] =
-            cells.iter().map(|&(cell, area)| [area, mesh.volumes[cell], gain(cell)]).global_sums(mesh);
+        let steps = self.state.step(step);
+        let [area, volume, gain, rate] = cells
+            .iter()
+            .map(|&(cell, area)| [area, mesh.volumes[cell], gain(cell), area / steps.at(cell)])
+            .global_sums(mesh);
         // Only what the pool has gained for some time counts, so that a swing is not fed.
         self.pool_gain += (gain - self.pool_gain) * (step / response_time).min(0.5);
         let gain = f64::from(minmod(gain as f32, self.pool_gain as f32));
         let passed = (1.0 - gain / inflow.discharge).clamp(PASSED.0, PASSED.1);
         let shortfall = head * (passed.powf(-power.recip()) - 1.0).min(1.0);
-        let rise = step * (shortfall / (POOL_TIME * response_time) - gain / area);
+        // The surface rises by itself over its own step, A / Σ(a/Δt), which is shorter than the water's mean.
+        let rise = step * shortfall / (pool_time * response_time) - gain / rate;
         if area > 0.0 && rise * gain > 0.0 {
             let (rise, mut fractions) = (
                 rise.abs().min(MAX_RISE * volume / area).copysign(rise),
