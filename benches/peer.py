@@ -50,6 +50,8 @@ LABELS_AND_FORMATS = {
     "cpu_s": ("CPU time, s", ".2f"),
     "peak_rss_mb": ("peak memory, MB", ".0f"),
     "height_error_mm": ("RMS error of the heights, mm", ".1f"),
+    "no_air_cpu_s": ("CPU time with `air: none`, s", ".2f"),
+    "no_air_error_mm": ("its RMS error, mm", ".1f"),
     "mixed_cells": ("cells with 0.01 < fraction < 0.99 at the end", ","),
     "volume_drift_at_0.5s": ("water drift at 0.5 s", ".1e"),
     "settled_cpu_s": ("CPU time to settle, s", ".2f"),
@@ -81,14 +83,26 @@ def height_error(heights: list[list[float]]) -> float:
     return 1000 * math.sqrt(fmean(squares))
 
 
+def read_at(run: Run, column: str, time: float) -> float:
+    history = read_columns(run.folder / "history.csv")
+    return history[column][bisect_right(history["time"], time + 1e-9) - 1]
+
+
+def heights(run: Run) -> list[list[float]]:
+    return [
+        [read_at(run, f"{name}.level", time) for name in DAM_BREAK_GAUGES]
+        for time in MEASURED_HEIGHTS
+    ]
+
+
 def dam_break(pair: Pair) -> tuple[Figures, Figures]:
-    history = read_columns(pair.run.folder / "history.csv")
-    rows = {time: bisect_right(history["time"], time + 1e-9) - 1 for time in MEASURED_HEIGHTS}
-    levels = [[history[f"{name}.level"][row] for name in DAM_BREAK_GAUGES] for row in rows.values()]
     fractions = read_last_frame(pair.run.folder, "water_fraction")
-    early = history["water_volume"][rows[0.5]]
+    early = read_at(pair.run, "water_volume", 0.5)
+    no_air = pair.solve("no-air", {"air": "none"})
     return {"height_error_mm": height_error(pair.peer["heights"])}, {
-        "height_error_mm": height_error(levels),
+        "height_error_mm": height_error(heights(pair.run)),
+        "no_air_cpu_s": no_air.cpu_seconds,
+        "no_air_error_mm": height_error(heights(no_air)),
         "mixed_cells": sum(0.01 < fraction < 0.99 for fraction in fractions),
         "volume_drift_at_0.5s": early / pair.run.summary["water"]["initial"] - 1,
     }
