@@ -26,6 +26,9 @@ def build_baseline(work: Path) -> Path:
     source.mkdir(exist_ok=True)
     files = subprocess.run(["git", "archive", BASELINE], cwd=ROOT, capture_output=True, check=True)
     subprocess.run(["tar", "-x"], cwd=source, input=files.stdout, check=True)
+    # Otherwise Cargo takes it for a stray member of the workspace that it lies in.
+    with (source / "Cargo.toml").open("a") as manifest:
+        manifest.write("\n[workspace]\n")
     return build(source, source / "target")
 
 
