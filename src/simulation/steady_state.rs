@@ -167,6 +167,7 @@ impl SteadyStateTest {
         }
         self.find_worst(time);
         if self.is_local && time > MAX_WANDERING * self.response_time && self.has_volume_turned(time) {
+            self.steady_since = None;
             return true;
         }
         let passes = self.worst.is_some_and(|(_, drift)| drift <= 1.0);
@@ -177,9 +178,9 @@ impl SteadyStateTest {
         self.steady_since.is_some_and(|since| time - since >= 0.5 * window || self.relapses >= MAX_RELAPSES)
     }
 
-    /// The mean over the last window, if the flow has been calm in it.
+    /// The mean over the last window, if the flow has passed the test and been calm in it.
     pub fn calm_mean(&self, time: f64) -> Option<Reading> {
-        let mean = self.mean(time)?;
+        let mean = self.steady_since.and(self.mean(time))?;
         let is_calm = |Measure { quantity, unit, factor, read }: &Measure| {
             self.deviation(time, &mean, read) <= quantity.calm_and_agreed(*factor).0 * unit
         };
@@ -470,6 +471,20 @@ mod tests {
         let wandering = end(|time| 1.0 + 0.1 * (0.3 * time).sin()).unwrap();
         assert!((2.0 * MAX_WANDERING..2.0 * MAX_WANDERING + 11.0).contains(&wandering), "{wandering}");
         assert_eq!(end(|time| 1.0 + 0.02 * time), None);
+    }
+
+    #[test]
+    fn a_level_that_still_creeps_when_they_give_up_is_not_one_to_confirm() {
+        let mut test = SteadyStateTest { is_local: true, ..of_one_gauge() };
+        let reading = |time: f64| Reading {
+            water_volume: 1.0 + 1e-5 * (0.3 * time).sin(),
+            levels: vec![1.0 + 5e-4 * time],
+            ..Reading::default()
+        };
+        let end = (1..5000)
+            .map(|step| f64::from(step) * 0.01)
+            .find(|&time| test.record(time, 0.01, &reading(time)));
+        assert!(test.calm_mean(end.unwrap()).is_none());
     }
 
     #[test]
