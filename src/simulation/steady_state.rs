@@ -478,12 +478,13 @@ mod tests {
         let mut test = SteadyStateTest { is_local: true, ..of_one_gauge() };
         let reading = |time: f64| Reading {
             water_volume: 1.0 + 1e-5 * (0.3 * time).sin(),
-            levels: vec![1.0 + 5e-4 * time],
+            levels: vec![1.0 + 1e-3 * time],
             ..Reading::default()
         };
         let end = (1..5000)
             .map(|step| f64::from(step) * 0.01)
             .find(|&time| test.record(time, 0.01, &reading(time)));
+        assert!(end.unwrap() > 2.0 * MAX_WANDERING, "{end:?}");
         assert!(test.calm_mean(end.unwrap()).is_none());
     }
 
