@@ -199,12 +199,8 @@ impl SteadyStateTest {
     }
 
     fn has_volume_turned(&self, time: f64) -> bool {
-        let window = self.window(time);
-        let [last, middle, first] = [0.0, 1.0, 2.0].map(|back| {
-            self.weighted(time - back * window, window)
-                .map(|(reading, weight)| weight * reading.water_volume)
-                .sum::<f64>()
-        });
+        let [last, middle, first] =
+            self.successive_means(time, self.window(time), &|reading| reading.water_volume);
         (last - middle) * (middle - first) < 0.0
     }
 
@@ -388,19 +384,29 @@ impl SteadyStateTest {
         measures
     }
 
+    /// Over the windows that lead up to `time`, the latest first.
+    fn successive_means<const N: usize>(
+        &self,
+        time: f64,
+        window: f64,
+        quantity: &dyn Fn(&Reading) -> f64,
+    ) -> [f64; N] {
+        std::array::from_fn(|back| {
+            self.weighted(time - back as f64 * window, window)
+                .map(|(reading, weight)| weight * quantity(reading))
+                .sum()
+        })
+    }
+
     /// How far a quantity has yet to drift, and how far its mean over a window can stray by fluctuation alone.
     fn trend(&self, time: f64, quantity: &dyn Fn(&Reading) -> f64) -> (f64, f64) {
         let window = self.window(time);
-        let mean = |end: f64, window: f64| {
-            self.weighted(end, window).map(|(reading, weight)| weight * quantity(reading)).sum::<f64>()
-        };
-        let [last, middle, first] = [0.0, 1.0, 2.0].map(|back| mean(time - back * window, window));
+        let [last, middle, first] = self.successive_means(time, window, quantity);
         let ratio = ((last - middle) / (middle - first)).clamp(0.5, 0.8);
         let remaining = (last - middle).abs() * if ratio.is_nan() { 1.0 } else { ratio / (1.0 - ratio) };
 
         // The fluctuation is the total variation over eight quarter windows, less the net change.
-        let parts: [f64; 8] =
-            std::array::from_fn(|part| mean(time - part as f64 * window / 4.0, window / 4.0));
+        let parts: [f64; 8] = self.successive_means(time, window / 4.0, quantity);
         let travel: f64 = parts.windows(2).map(|pair| (pair[0] - pair[1]).abs()).sum();
         (remaining, (travel - (parts[0] - parts[7]).abs()) / 7.0)
     }
